@@ -1,0 +1,4 @@
+        .FACILITY STALL,77/PREFIX=STALL_
+        .SEVERITY SUCCESS
+SOLD    <sold !UL pear!%S>/FAO_COUNT=1
+        .END
