@@ -210,9 +210,24 @@ static bool excused(const Job *job, Status status, uint32_t stage) {
             : VMS_CALL(job->on_error, name, words, fab + FAB$L_STV, words + 4, job->parameter));
 }
 
+/* $SEARCH finds a Unix path in any letter case, but only the file of that very name may go. */
+static Status check_spelling(Address fab) {
+    Name name;
+    FileSpec spec;
+    char path[FILESPEC_PATH_SIZE];
+    TRY(name_from_fab(fab, &name));
+    TRY(name_status(fab, name_expand(&name, 0, &spec)));
+    if (spec.wild || spec.is_search_list || !spec.names_unix_file)
+        return SS$_NORMAL;
+    filespec_will_write(&spec);
+    return name_status(fab, filespec_locate(&spec, path));
+}
+
 static Status run_job(const Job *job, Status parsed) {
     Address fab = address_of(job->source);
     Status result = SS$_NORMAL;
+    if (succeeded(parsed))
+        parsed = check_spelling(fab);
     poke32(fab + FAB$L_FOP, FAB$M_NAM);
     for (uint64_t sp = sb_cpu.r[CPU_SP];; sb_cpu.r[CPU_SP] = sp) {
         Status found = succeeded(parsed) ? VMS_CALL(address_of(SYS$SEARCH), fab) : parsed;

@@ -63,7 +63,8 @@ static Status open_file(const char *name, bool for_output, int *fd) {
     static char fab[FAB$C_BLN]; /* takes the STV, which nothing reads */
     FileSpec spec;
     char path[FILESPEC_PATH_SIZE], backup[FILESPEC_PATH_SIZE];
-    FileSpecStatus status = filespec_resolve(name, for_output ? ".LOG" : ".COM", path);
+    FileSpecStatus status = for_output ? filespec_resolve_output(name, ".LOG", path)
+                                       : filespec_resolve(name, ".COM", path);
     if (for_output && (status == FILESPEC_OK || status == FILESPEC_NO_FILE)) {
         filespec_from_path(path, &spec);
         TRY(make_way(address_of(fab), &spec, path, backup));

@@ -1,4 +1,5 @@
 /* DCL's symbols. One that the program has not set is looked for in the environment. */
+#include "base/logical.h"
 #include "base/table.h"
 #include "support/descriptor.h"
 #include "support/names.h"
@@ -51,12 +52,7 @@ static Status assign(Text name, const Text *value, uint32_t table) {
     free(symbol->values[table]);
     symbol->values[table] =
         value ? xstrndup(value->length ? value->data : "", value->length) : NULL;
-    const char *visible = symbol->values[visible_table(symbol)];
-    if (visible)
-        setenv(symbol->name, visible, true);
-    else
-        unsetenv(symbol->name);
-    export_variable(symbol->name, visible);
+    logical_set_symbol(symbol->name, symbol->values[visible_table(symbol)], export_variable);
     return SS$_NORMAL;
 }
 

@@ -148,7 +148,7 @@ static Status locate_closed(Address fab, char path[FILESPEC_PATH_SIZE]) {
     FileSpec spec;
     if (peek16(fab + FAB$W_IFI))
         return RMS$_IFI;
-    TRY(name_locate(fab, false, &spec, path));
+    TRY(name_locate_entry(fab, &spec, path));
     return spec.is_device ? RMS$_IOP
                           : nam_set_resultant(peek32(fab + FAB$L_NAM), path, spec.is_unix, 0);
 }

@@ -199,13 +199,16 @@ Status nam_set_resultant(Address nam, const char *path, bool as_unix, int versio
 }
 
 /* Tries each element of a search list. A new file goes in the first. */
-static FileSpecStatus locate(const Name *name, bool first_only, FileSpec *spec, char *path) {
+static FileSpecStatus locate(const Name *name, bool first_only, bool writing, FileSpec *spec,
+                             char *path) {
     FileSpecStatus first = filespec_locate(spec, path);
     FileSpec other;
     char other_path[FILESPEC_PATH_SIZE];
     for (unsigned element = 1;
          first != FILESPEC_OK && !first_only && name_expand(name, element, &other) == FILESPEC_OK;
          element++) {
+        if (writing)
+            filespec_will_write(&other);
         if (filespec_locate(&other, other_path) == FILESPEC_OK) {
             *spec = other;
             memcpy(path, other_path, strlen(other_path) + 1);
@@ -215,7 +218,15 @@ static FileSpecStatus locate(const Name *name, bool first_only, FileSpec *spec, 
     return first;
 }
 
-Status name_locate(Address fab, bool creating, FileSpec *spec, char path[FILESPEC_PATH_SIZE]) {
+/* A Unix path that looks like a pattern can still be read, if a file has that very name. */
+static void settle_wildcards(FileSpec *spec, bool writing, char *path) {
+    FileSpec literal = *spec;
+    filespec_will_write(&literal);
+    if (writing || (spec->wild && filespec_locate(&literal, path) == FILESPEC_OK))
+        *spec = literal;
+}
+
+static Status locate_for(Address fab, bool creating, bool writing, FileSpec *spec, char *path) {
     Name name;
     Address nam;
     TRY(nam_of(fab, &nam));
@@ -228,12 +239,23 @@ Status name_locate(Address fab, bool creating, FileSpec *spec, char path[FILESPE
     }
     TRY(name_from_fab(fab, &name));
     TRY(name_status(fab, name_expand(&name, 0, spec)));
+    settle_wildcards(spec, writing, path);
     if (nam)
         poke8(nam + NAM$B_RSL, 0);
     TRY(nam_set_expanded(nam, spec));
     if (spec->wild)
         return RMS$_WLD;
-    return name_status(fab, locate(&name, creating && !(options & FAB$M_CIF), spec, path));
+    return name_status(fab, locate(&name, creating && !(options & FAB$M_CIF), writing, spec, path));
+}
+
+Status name_locate(Address fab, bool creating, FileSpec *spec, char path[FILESPEC_PATH_SIZE]) {
+    bool writing = creating || peek32(fab + FAB$L_FOP) & FAB$M_DLT ||
+                   peek8(fab + FAB$B_FAC) & (FAB$M_PUT | FAB$M_UPD | FAB$M_DEL | FAB$M_TRN);
+    return locate_for(fab, creating, writing, spec, path);
+}
+
+Status name_locate_entry(Address fab, FileSpec *spec, char path[FILESPEC_PATH_SIZE]) {
+    return locate_for(fab, false, true, spec, path);
 }
 
 LIB_ROUTINE(LIB$FID_TO_NAME, 3) {

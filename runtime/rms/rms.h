@@ -155,6 +155,8 @@ Status nam_set_resultant(Address nam, const char *path, bool as_unix, int versio
 /* The file that a FAB names, by identifier or else by name. With RMS$_FNF, `path` is where it
  * would be created. Fills in the expanded string. */
 Status name_locate(Address fab, bool creating, FileSpec *spec, char path[FILESPEC_PATH_SIZE]);
+/* The same for a file that is to be deleted or renamed, whatever access the FAB asks for. */
+Status name_locate_entry(Address fab, FileSpec *spec, char path[FILESPEC_PATH_SIZE]);
 
 /* The file with a six-byte identifier that this process has been given; otherwise NULL. */
 const char *file_id_path(Address id);

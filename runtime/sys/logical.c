@@ -8,6 +8,7 @@
 #include "support/names.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 
 enum { MOST_STRINGS = 128, NAME_SIZE = LNM$C_NAMLENGTH + 1 };
 
@@ -27,18 +28,12 @@ static Status variable_name(Text name, char variable[NAME_SIZE]) {
     return SS$_NORMAL;
 }
 
-/* Also drops the spelling with "_" for "$", which would otherwise show through. */
 static bool forget(const char *variable) {
-    char for_shell[NAME_SIZE];
-    text_to_string(text_from(variable), for_shell, sizeof for_shell);
-    for (char *c = for_shell; (c = strchr(c, '$'));)
-        *c = '_';
     Defined *old = table_get(&defined_names, variable, strlen(variable));
-    bool existed = getenv(variable) || getenv(for_shell);
+    bool existed = logical_is_defined(variable);
     if (old)
         bytes_free(&old->strings);
-    unsetenv(variable);
-    unsetenv(for_shell);
+    logical_set(variable, NULL, NULL);
     return existed;
 }
 
@@ -61,7 +56,7 @@ Status logical_define(Text name, const Text *values, size_t count) {
         bytes_add(&defined->strings, values[i].data, values[i].length);
         bytes_printf(&joined, "%s%.*s", i ? "," : "", (int)values[i].length, values[i].data);
     }
-    setenv(variable, bytes_text(&joined), true);
+    logical_set(variable, bytes_text(&joined), NULL);
     bytes_free(&joined);
     return existed ? SS$_SUPERSEDE : SS$_NORMAL;
 }
@@ -72,12 +67,31 @@ Status logical_delete(Text name) {
     return forget(variable) ? SS$_NORMAL : SS$_NOLOGNAM;
 }
 
+/* Programs put a file's name straight after SYS$LOGIN's translation, so a folder that one of the
+ * system's names stands for ends in a slash. The result lasts until the next call. */
+static void close_folder(const char *variable, Text *string) {
+    static char folder[FILESPEC_PATH_SIZE];
+    struct stat facts;
+    bool is_known = strcmp(variable, "SYS$LOGIN") == 0 || strcmp(variable, "SYS$SCRATCH") == 0;
+    if (strncmp(variable, "SYS$", 4) != 0 || !string->length ||
+        strchr("/:]>", string->data[string->length - 1]) ||
+        !text_to_string(*string, folder, sizeof folder - 1))
+        return;
+    if (stat(folder, &facts) == 0 ? S_ISDIR(facts.st_mode) : is_known && strchr(folder, '/')) {
+        folder[string->length] = '/';
+        *string = (Text){folder, string->length + 1};
+    }
+}
+
 static bool find_string(const char *variable, unsigned index, Text *string) {
     const Defined *defined = table_get(&defined_names, variable, strlen(variable));
     if (!defined || !defined->strings.length) {
         const char *value = filespec_logical(variable, strlen(variable));
-        return value &&
-               filespec_list_element(value, index, (const char **)&string->data, &string->length);
+        if (!value ||
+            !filespec_list_element(value, index, (const char **)&string->data, &string->length))
+            return false;
+        close_folder(variable, string);
+        return true;
     }
     for (size_t next = 0; next < defined->strings.length; next += 1 + string->length) {
         *string = (Text){defined->strings.data + next + 1, (uint8_t)defined->strings.data[next]};
@@ -226,8 +240,12 @@ LIB_ROUTINE(LIB$GET_LOGICAL, 1) {
 
 static Status exported(Text name, Status status) {
     char variable[NAME_SIZE];
-    if (succeeded(status) && succeeded(variable_name(name, variable)))
-        export_variable(variable, getenv(variable));
+    if (!succeeded(status) || !succeeded(variable_name(name, variable)))
+        return status;
+    char *value =
+        logical_is_defined(variable) ? xstrdup(filespec_logical(variable, name.length)) : NULL;
+    logical_set(variable, value, export_variable);
+    free(value);
     return status;
 }
 

@@ -146,7 +146,8 @@ static bool field_matches(const FileSpec *spec, FileSpecField field, const char 
     const char *pattern = field == FILESPEC_NAME ? spec->name : spec->type + (spec->type[0] != 0);
     if (spec->wild & 1U << field)
         return filespec_match(pattern, strlen(pattern), text, length, true);
-    return strlen(pattern) == length && strncasecmp(pattern, text, length) == 0;
+    return strlen(pattern) == length &&
+           (spec->is_literal ? strncmp : strncasecmp)(pattern, text, length) == 0;
 }
 
 static bool file_matches(const char *directory, const char *entry, const void *wanted) {
@@ -155,6 +156,8 @@ static bool file_matches(const char *directory, const char *entry, const void *w
     size_t length = 0;
     version_rank(entry, &length);
     if (entry[0] == '.' && spec->name[0] != '.' && spec->name[0] != '\0')
+        return false;
+    if (spec->is_literal && entry[length - (length > 0)] == '.' && !spec->type[0])
         return false;
     if (field_matches(spec, FILESPEC_NAME, entry, length) &&
         field_matches(spec, FILESPEC_TYPE, "DIR", 3) && join(path, directory, entry, "") &&
@@ -246,13 +249,19 @@ static FileList directories_of(const FileSpec *spec) {
     FileList found = {0};
     if (is_directory(spec->directory))
         list_add(&found, spec->directory);
-    else
+    else if (!spec->is_literal)
         search_directories("/", spec->directory + 1, &found);
     return found;
 }
 
 FileSpecStatus filespec_search(const FileSpec *spec, FileList *list) {
     size_t before = list->count;
+    char path[FILESPEC_PATH_SIZE];
+    if (spec->wild && spec->names_unix_file && !spec->version[0] &&
+        join(path, spec->directory, spec->name, spec->type) && exists(path)) {
+        list_add(list, path);
+        return FILESPEC_OK;
+    }
     FileList directories = directories_of(spec);
     FileSpecStatus failure = directories.count ? FILESPEC_NO_FILE : FILESPEC_NO_DIRECTORY;
     for (size_t i = 0; i < directories.count; i++)
@@ -284,7 +293,7 @@ FileSpecStatus filespec_locate(const FileSpec *spec, char path[FILESPEC_PATH_SIZ
 
 FileSpecStatus filespec_resolve(const char *text, const char *defaults,
                                 char path[FILESPEC_PATH_SIZE]) {
-    if (!join(path, text, "", ""))
+    if (filespec_expand_home(text, path) != FILESPEC_OK)
         return FILESPEC_TOO_LONG;
     if (exists(path) && !is_directory(path))
         return FILESPEC_OK;
@@ -302,4 +311,39 @@ FileSpecStatus filespec_resolve(const char *text, const char *defaults,
             return join(path, other, "", "") ? FILESPEC_OK : FILESPEC_TOO_LONG;
     }
     return first;
+}
+
+static FileSpecStatus locate_literal(const char *text, char path[FILESPEC_PATH_SIZE]) {
+    char folder[FILESPEC_PATH_SIZE];
+    FileSpecStatus status = filespec_absolute(text, path);
+    if (status != FILESPEC_OK || exists(path))
+        return status;
+    snprintf(folder, sizeof folder, "%.*s", (int)(strrchr(path, '/') + 1 - path), path);
+    return is_directory(folder) ? FILESPEC_NO_FILE : FILESPEC_NO_DIRECTORY;
+}
+
+static bool has_type(const char *text) {
+    FileSpecFields fields = filespec_split(text, strlen(text));
+    return fields.start[FILESPEC_VERSION] > fields.start[FILESPEC_TYPE];
+}
+
+FileSpecStatus filespec_resolve_output(const char *text, const char *defaults,
+                                       char path[FILESPEC_PATH_SIZE]) {
+    bool is_whole = !defaults || !has_type(defaults) || has_type(text);
+    if (is_whole && (strchr(text, '/') || (exists(text) && !is_directory(text))))
+        return locate_literal(text, path);
+    FileSpec spec;
+    FileSpecStatus status = filespec_expand(text, (const char *const[]){defaults, NULL}, 0, &spec);
+    if (status != FILESPEC_OK)
+        return status;
+    filespec_will_write(&spec);
+    return spec.wild & 1U << FILESPEC_DIRECTORY ? FILESPEC_BAD_DIRECTORY
+                                                : filespec_locate(&spec, path);
+}
+
+bool filespec_is_bare_name(const char *text) {
+    const char *escape = strchr(text, '^');
+    return *text && !strpbrk(text, "/:[<;*%\"") && strcmp(text, "~") != 0 &&
+           (!escape || isalnum((unsigned char)escape[1])) &&
+           (logical_is_plain_word(text) || !logical_of_word(text, strlen(text)));
 }

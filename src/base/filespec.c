@@ -148,59 +148,6 @@ static Span field_of(Span whole, const FileSpecFields *fields, FileSpecField fie
                   fields->start[field + 1] - fields->start[field]};
 }
 
-/* ---- Logical names ---- */
-
-static const char *built_in_logical(const char *name) {
-    static const struct {
-        const char *name, *variable, *fallback;
-    } logicals[] = {
-        {"SYS$INPUT", NULL, "/dev/stdin"},  {"SYS$OUTPUT", NULL, "/dev/stdout"},
-        {"SYS$ERROR", NULL, "/dev/stderr"}, {"SYS$COMMAND", NULL, "/dev/stdin"},
-        {"TT", NULL, "/dev/tty"},           {"NL", NULL, "/dev/null"},
-        {"NLA0", NULL, "/dev/null"},        {"SYS$DISK", NULL, FILESPEC_ROOT_DEVICE ":"},
-        {"SYS$LOGIN", "HOME", "/"},         {"SYS$SCRATCH", "TMPDIR", "/tmp"},
-    };
-    for (size_t i = 0; i < sizeof logicals / sizeof *logicals; i++) {
-        if (strcmp(name, logicals[i].name) != 0)
-            continue;
-        const char *value = logicals[i].variable ? getenv(logicals[i].variable) : NULL;
-        return value && *value ? value : logicals[i].fallback;
-    }
-    return NULL;
-}
-
-const char *filespec_logical(const char *name, size_t length) {
-    char upper[FILESPEC_NAME_SIZE], for_shell[FILESPEC_NAME_SIZE];
-    if (length == 0 || length >= sizeof upper || memchr(name, '=', length))
-        return NULL;
-    for (size_t i = 0; i < length; i++) {
-        upper[i] = (char)toupper((unsigned char)name[i]);
-        for_shell[i] = (char)(upper[i] == '$' ? '_' : upper[i]);
-    }
-    upper[length] = for_shell[length] = '\0';
-    const char *value = getenv(upper);
-    if (!value)
-        value = getenv(for_shell);
-    return value && *value ? value : built_in_logical(upper);
-}
-
-bool filespec_list_element(const char *value, unsigned index, const char **start, size_t *length) {
-    bool bracketed = false;
-    *start = value;
-    for (const char *at = value;; at++) {
-        if (is_one_of(*at, "[]"))
-            bracketed = *at == '[';
-        if (*at && (*at != ',' || bracketed))
-            continue;
-        *length = (size_t)(at - *start);
-        if (index-- == 0)
-            return true;
-        if (!*at)
-            return false;
-        *start = at + 1;
-    }
-}
-
 /* ---- Expanding ---- */
 
 typedef struct {
@@ -221,11 +168,12 @@ static bool append_path(char *path, const char *text) {
     return append(path, FILESPEC_PATH_SIZE, text, strlen(text));
 }
 
-/* ODS-5 writes a space as "^_" and any other awkward character after a "^". */
+/* ODS-5 writes a space as "^_" and any other awkward character after a "^". Before a letter or
+ * a digit, which needs no escape, "^" is itself. */
 static bool append_unescaped(char *buffer, size_t size, Span span) {
     for (size_t i = 0; i < span.length; i++) {
         char c = span.text[i];
-        if (c == '^' && i + 1 < span.length) {
+        if (c == '^' && i + 1 < span.length && !isalnum((unsigned char)span.text[i + 1])) {
             i++;
             c = (char)(span.text[i] == '_' ? ' ' : span.text[i]);
         }
@@ -345,6 +293,23 @@ static bool is_device_path(Span path) {
     return false;
 }
 
+static bool starts_at_home(Span path) {
+    return path.length && path.text[0] == '~' && (path.length == 1 || path.text[1] == '/');
+}
+
+static const char *home_folder(void) {
+    const char *home = filespec_logical("HOME", strlen("HOME"));
+    return home ? home : "/";
+}
+
+FileSpecStatus filespec_expand_home(const char *text, char path[FILESPEC_PATH_SIZE]) {
+    bool at_home = starts_at_home((Span){text, strlen(text)});
+    path[0] = '\0';
+    return append_path(path, at_home ? home_folder() : "") && append_path(path, text + at_home)
+               ? FILESPEC_OK
+               : FILESPEC_TOO_LONG;
+}
+
 static FileSpecStatus read_unix_path(FileSpec *spec, Span path, bool names_directory) {
     FileSpecFields fields = filespec_split(path.text, path.length);
     if (is_device_path(path)) {
@@ -353,11 +318,15 @@ static FileSpecStatus read_unix_path(FileSpec *spec, Span path, bool names_direc
     }
     size_t length = names_directory ? path.length : fields.start[FILESPEC_NAME];
     char directory[FILESPEC_PATH_SIZE] = "";
-    if (!append_path(directory, path.text[0] == '/' ? "" : "./") ||
-        !append(directory, sizeof directory, path.text, length) || !append_path(directory, "/") ||
-        !take_directory(spec, directory))
+    bool at_home = starts_at_home(path);
+    if (!append_path(directory, at_home               ? home_folder()
+                                : path.text[0] == '/' ? ""
+                                                      : "./") ||
+        !append(directory, sizeof directory, path.text + at_home, length - at_home) ||
+        !append_path(directory, "/") || !take_directory(spec, directory))
         return FILESPEC_TOO_LONG;
     spec->given |= BIT(FILESPEC_DEVICE);
+    spec->names_unix_file = length < path.length && !(spec->given & BIT(FILESPEC_NAME));
     return names_directory ? FILESPEC_OK : take_file_name(spec, path, &fields, true);
 }
 
@@ -411,12 +380,13 @@ static FileSpecStatus read_specification(FileSpec *spec, const char *source, Lis
     Span text = trimmed((Span){source, strlen(source)});
     *spec = (FileSpec){.is_unix = memchr(text.text, '/', text.length) != NULL};
     for (int depth = 0; depth <= TRANSLATION_LIMIT; depth++) {
-        bool names_directory = ends_in_dots(text) || (depth > 0 && is_directory(text));
+        bool names_directory = ends_in_dots(text) || (text.length == 1 && starts_at_home(text)) ||
+                               (depth > 0 && is_directory(text));
         if (names_directory || memchr(text.text, '/', text.length))
             return read_unix_path(spec, text, names_directory);
         const char *value = NULL;
         if (skip_name(text.text, text.length, 0, "") == text.length)
-            value = filespec_logical(text.text, text.length);
+            value = logical_of_word(text.text, text.length);
         if (!value) {
             FileSpecFields fields = filespec_split(text.text, text.length);
             FileSpecStatus status = read_vms_fields(spec, text, &fields);
@@ -461,6 +431,20 @@ static void apply_default(FileSpec *spec, const FileSpec *fallback, unsigned mis
     spec->wild |= fallback->wild & missing;
 }
 
+/* In a Unix path, ".." after a symbolic link is the folder above the link's target. */
+static void go_up(char path[FILESPEC_PATH_SIZE], bool is_unix) {
+    struct stat status;
+    path[strlen(path) - 1] = '\0';
+    bool is_link = is_unix && lstat(path, &status) == 0 && S_ISLNK(status.st_mode);
+    char *real = is_link ? realpath(path, NULL) : NULL;
+    if (real)
+        snprintf(path, FILESPEC_PATH_SIZE, "%s", real);
+    free(real);
+    size_t end = strlen(path);
+    path[end ? find_last(path, 0, end, '/') : 0] = '\0';
+    append_path(path, "/");
+}
+
 /* Makes the directory absolute, and drops its ".", ".." and empty components. */
 static FileSpecStatus normalise_directory(FileSpec *spec) {
     char path[FILESPEC_PATH_SIZE] = "";
@@ -471,8 +455,7 @@ static FileSpecStatus normalise_directory(FileSpec *spec) {
     for (const char *at = spec->directory; *at;) {
         size_t length = strcspn(at, "/");
         if (length == 2 && memcmp(at, "..", 2) == 0) {
-            size_t end = strlen(path) - 1;
-            path[end ? find_last(path, 0, end, '/') + 1 : 1] = '\0';
+            go_up(path, spec->is_unix || spec->names_unix_file);
         } else if (length > 1 || (length == 1 && *at != '.')) {
             if (!append(path, sizeof path, at, length) || !append_path(path, "/"))
                 return FILESPEC_TOO_LONG;
@@ -509,9 +492,30 @@ FileSpecStatus filespec_expand(const char *text, const char *const *defaults, un
     spec->is_search_list = choice.saw_list;
     if (strcmp(spec->type, ".") == 0)
         spec->type[0] = '\0';
-    if (strpbrk(spec->directory, "*%") || strstr(spec->directory, "/.../"))
+    if ((strpbrk(spec->directory, "*%") || strstr(spec->directory, "/.../")) &&
+        !is_directory((Span){spec->directory, strlen(spec->directory)}))
         spec->wild |= BIT(FILESPEC_DIRECTORY);
     return normalise_directory(spec);
+}
+
+void filespec_will_write(FileSpec *spec) {
+    spec->is_literal = spec->names_unix_file;
+    if (spec->is_literal)
+        spec->wild &= BIT(FILESPEC_VERSION);
+}
+
+FileSpecStatus filespec_absolute(const char *text, char path[FILESPEC_PATH_SIZE]) {
+    FileSpec spec = {.is_unix = true};
+    char name[FILESPEC_NAME_SIZE] = "";
+    FileSpecStatus status = filespec_expand_home(text, spec.directory);
+    char *slash = strrchr(spec.directory, '/'), *last = slash ? slash + 1 : spec.directory;
+    if (status != FILESPEC_OK || !append(name, sizeof name, last, strlen(last)))
+        return FILESPEC_TOO_LONG;
+    *last = '\0';
+    status = normalise_directory(&spec);
+    path[0] = '\0';
+    return append_path(path, spec.directory) && append_path(path, name) ? status
+                                                                        : FILESPEC_TOO_LONG;
 }
 
 FileSpecStatus filespec_from_path(const char *path, FileSpec *spec) {
@@ -521,6 +525,7 @@ FileSpecStatus filespec_from_path(const char *path, FileSpec *spec) {
         return FILESPEC_TOO_LONG;
     FileSpecStatus status = read_unix_path(spec, (Span){relative, strlen(relative)}, false);
     spec->wild = 0;
+    spec->is_literal = true;
     return status == FILESPEC_OK ? normalise_directory(spec) : status;
 }
 

@@ -4,8 +4,10 @@
  *     DEV:[DIR.SUB]NAME.TYP;V   is   <what DEV translates to>/dir/sub/name.typ
  *
  * Text with a "/" in it is a Unix path, and takes the same defaults. The newest version of a
- * file has its plain name; older ones are called "name.typ;N". */
+ * file has its plain name; older ones are called "name.typ;N". docs/files.md has the rules. */
 #pragma once
+
+#include "base/logical.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -57,13 +59,6 @@ FileSpecFields filespec_split(const char *text, size_t length);
 
 /* ---- Expanding ---- */
 
-/* A logical name's value: the environment variable of that name in upper case, or else of that
- * name with "_" for "$", or else a built-in one such as SYS$LOGIN. NULL if there is none. */
-const char *filespec_logical(const char *name, size_t length);
-
-/* Finds element `index` of a logical name's value, which is a search list if it has commas. */
-bool filespec_list_element(const char *value, unsigned index, const char **start, size_t *length);
-
 typedef struct {
     char directory[FILESPEC_PATH_SIZE]; /* absolute, ends in "/"; "..." stands for any depth */
     char name[FILESPEC_NAME_SIZE];
@@ -74,6 +69,8 @@ typedef struct {
     bool is_unix;                  /* written as a Unix path */
     bool is_device;                /* SYS$OUTPUT, TT:, NL: and the like: a path under /dev */
     bool is_search_list;
+    bool names_unix_file; /* the name is from a Unix path, perhaps by way of a logical name */
+    bool is_literal;      /* only this very spelling is the file */
 } FileSpec;
 
 /* Fills what `text` leaves out from each of `defaults` in turn (a NULL-terminated list, or NULL),
@@ -81,6 +78,16 @@ typedef struct {
  * FILESPEC_END_OF_LIST. */
 FileSpecStatus filespec_expand(const char *text, const char *const *defaults, unsigned element,
                                FileSpec *spec);
+
+/* Call this before locating a file that is to be made, changed, renamed or deleted. A Unix path
+ * then has no wildcards, and matches no other letter case. */
+void filespec_will_write(FileSpec *spec);
+
+/* Puts the home folder in place of a leading "~/", or of "~" alone. */
+FileSpecStatus filespec_expand_home(const char *text, char path[FILESPEC_PATH_SIZE]);
+
+/* Makes a Unix path absolute, and keeps every byte of its last part. */
+FileSpecStatus filespec_absolute(const char *text, char path[FILESPEC_PATH_SIZE]);
 
 /* Describes an existing Unix path, taking no character of it as a wildcard. */
 FileSpecStatus filespec_from_path(const char *path, FileSpec *spec);
@@ -101,6 +108,15 @@ FileSpecStatus filespec_locate(const FileSpec *spec, char path[FILESPEC_PATH_SIZ
  * whose Unix name is exactly `text` always wins. */
 FileSpecStatus filespec_resolve(const char *text, const char *defaults,
                                 char path[FILESPEC_PATH_SIZE]);
+
+/* The same for a file that is to be written. A Unix path is literal, and takes nothing from
+ * `defaults` but a type that it lacks. A search list stands for its first element. */
+FileSpecStatus filespec_resolve_output(const char *text, const char *defaults,
+                                       char path[FILESPEC_PATH_SIZE]);
+
+/* Whether the text is just the name of a file in the current folder: it has no slash, nothing of
+ * VMS's syntax and no wildcard, and is not a logical name, or is a plain lower-case word. */
+bool filespec_is_bare_name(const char *text);
 
 /* The version number of the file at `path`: its own suffix, or one more than its backups'. */
 int filespec_version(const char *path);

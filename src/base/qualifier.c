@@ -2,6 +2,7 @@
 #include "base/qualifier.h"
 
 #include "base/bytes.h"
+#include "base/filespec.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -102,8 +103,9 @@ static const char *unquoted(Arena *arena, const char *text, const char *end) {
 static bool starts_qualifiers(Parser *parser, const char *path, const char *slash) {
     if (choose_qualifier(parser->options, slash + 1).index == KEYWORD_UNKNOWN)
         return false;
-    char *folder = arena_format(&parser->line->arena, "%.*s/.", (int)(slash - path), path);
-    return access(folder, F_OK) != 0;
+    char *typed = arena_format(&parser->line->arena, "%.*s/.", (int)(slash - path), path);
+    char folder[FILESPEC_PATH_SIZE];
+    return filespec_expand_home(typed, folder) != FILESPEC_OK || access(folder, F_OK) != 0;
 }
 
 /* Returns where a file name or a value ends: at a qualifier, or at one of `stops`. */
@@ -164,16 +166,22 @@ static bool is_absolute_path(Parser *parser, const char *text) {
     return !strchr(text, '=') && strchr(text, '.');
 }
 
+static const char *end_of_file(Parser *parser, const char *file) {
+    const char *end = end_of_value(parser, file, parser->line->files_are_written ? "/" : "/+,");
+    bool is_path = memchr(file, '/', (size_t)(end - file)) && *file != '"';
+    return parser->line->files_are_written && !is_path ? end_of_value(parser, file, "/,") : end;
+}
+
 /* argument = {qualifier} | file {qualifier} {("+" | ",") file {qualifier}} */
 static bool parse_dcl(Parser *parser, const char *text) {
     int parameter = -1;
     bool file_is_next = *text != '/' || is_absolute_path(parser, text), joined = false;
     while (text && *text) {
-        if (*text == '+' || *text == ',') {
+        if (*text == ',' || (*text == '+' && !parser->line->files_are_written)) {
             joined = *text++ == '+';
             file_is_next = true;
         } else if (file_is_next) {
-            const char *end = end_of_value(parser, text, "/+,");
+            const char *end = end_of_file(parser, text);
             parameter = (int)parser->line->arguments.count;
             add_parameter(parser, unquoted(&parser->line->arena, text, end), joined);
             text = end;

@@ -40,6 +40,8 @@ typedef struct CommandLine {
     VEC(Argument) arguments; /* in the order given */
     char **rest;             /* what follows "--", ending with NULL; NULL if there is no "--" */
     const char *error;       /* why parsing failed */
+    /* Set before parsing: "+" is then part of a name, and so is "," in a Unix path. */
+    bool files_are_written;
     Arena arena;
 } CommandLine;
 

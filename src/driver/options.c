@@ -1,6 +1,8 @@
 /* The options that both MACRO commands take. */
 #include "driver/job.h"
 
+#include "base/filespec.h"
+
 #include <string.h>
 
 enum {
@@ -173,18 +175,38 @@ static void set_goal(Job *job, Goal goal) {
     job->has_goal = true;
 }
 
+/* A Unix option names its file literally. A qualifier may have a VMS specification instead. */
+static const char *output_named(Job *job, const Argument *argument, const char *type) {
+    char path[FILESPEC_PATH_SIZE];
+    const char *name = argument->value;
+    if (!name)
+        return NULL;
+    FileSpecStatus status =
+        !argument->is_qualifier || strchr(name, '/') || filespec_is_bare_name(name)
+            ? filespec_expand_home(name, path)
+            : filespec_resolve_output(name, type, path);
+    if (status == FILESPEC_OK || status == FILESPEC_NO_FILE)
+        return arena_format(job_arena(job), "%s", path);
+    driver_error(&job->settings, "OPENOUT", "cannot write %s: %s", name,
+                 filespec_status_text(status));
+    return name;
+}
+
+static Wanted output_wanted(Job *job, const Argument *argument, const char *type) {
+    return (Wanted){!argument->negated, output_named(job, argument, type)};
+}
+
 static void take_object(Job *job, const Argument *argument) {
     set_goal(job, argument->negated ? GOAL_CHECK : GOAL_OBJECT);
     job->settings.object_type = ".obj";
     job->names_object = argument->value;
-    job->output = argument->value ? argument->value : job->output;
+    job->output = argument->value ? output_named(job, argument, ".OBJ") : job->output;
 }
 
 static void take_output_option(Job *job, const Argument *argument) {
     Settings *settings = &job->settings;
-    Wanted wanted = {!argument->negated, argument->value};
     switch (argument->id) {
-    case OUTPUT: job->output = argument->value; break;
+    case OUTPUT: job->output = output_named(job, argument, NULL); break;
     case COMPILE:
         set_goal(job, job->has_goal && settings->goal > GOAL_OBJECT ? settings->goal : GOAL_OBJECT);
         break;
@@ -197,11 +219,11 @@ static void take_output_option(Job *job, const Argument *argument) {
         settings->native.emit_llvm = true;
         settings->object_type = ".ll";
         break;
-    case LIST: job->listing = wanted; break;
+    case LIST: job->listing = output_wanted(job, argument, ".LIS"); break;
     case MACHINE: job->lists_machine_code = !argument->negated; break;
-    case DIAGNOSTICS: job->diagnostics = wanted; break;
+    case DIAGNOSTICS: job->diagnostics = output_wanted(job, argument, ".DIA"); break;
     case DEPENDENCIES: job->dependencies.wanted = true; break;
-    case DEPENDENCY_FILE: job->dependencies = wanted; break;
+    case DEPENDENCY_FILE: job->dependencies = output_wanted(job, argument, NULL); break;
     case DEPENDENCY_TARGET: job->dependency_target = argument->value; break;
     case LIBRARY_PATH: VEC_PUSH(&job->library_paths, argument->value); break;
     case VERBOSE: job->verbose = true; break;

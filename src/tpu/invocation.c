@@ -110,7 +110,8 @@ static void fill_in_defaults(Invocation *invocation, const char *program) {
 }
 
 int invocation_parse(Invocation *invocation, const char *program, char **argv) {
-    *invocation = (Invocation){.display = true, .start_record = 1, .start_character = 1};
+    *invocation = (Invocation){
+        .line.files_are_written = true, .display = true, .start_record = 1, .start_character = 1};
     bool parsed = command_line_parse(&invocation->line, options, argv);
     const char *error = parsed ? NULL : invocation->line.error;
     VEC_EACH(argument, &invocation->line.arguments)

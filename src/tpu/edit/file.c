@@ -25,10 +25,10 @@ bool file_locate(const char *specification, const char *defaults, bool to_write,
                  char path[FILESPEC_PATH_SIZE]) {
     if (strcmp(specification, "-") == 0)
         specification = to_write ? "SYS$OUTPUT:" : "SYS$INPUT:";
-    FileSpecStatus status = filespec_resolve(specification, defaults, path);
-    FileSpec spec;
-    if (status == FILESPEC_OK && path[0] != '/' && filespec_from_path(path, &spec) == FILESPEC_OK)
-        filespec_format(&spec, true, path);
+    FileSpecStatus status = to_write ? filespec_resolve_output(specification, defaults, path)
+                                     : filespec_resolve(specification, defaults, path);
+    if (status == FILESPEC_OK && path[0] != '/')
+        status = filespec_absolute(specification, path);
     if (status == FILESPEC_OK || status == FILESPEC_NO_FILE)
         return true;
     snprintf(path, FILESPEC_PATH_SIZE, "%s", specification);
