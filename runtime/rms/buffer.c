@@ -54,6 +54,9 @@ Text buffer_fill(Buffer *buffer, off_t offset, size_t wanted) {
     for (buffer->filled = kept; buffer->filled < wanted;) {
         char *room = buffer->data + buffer->filled;
         size_t size = smaller(BUFFER_SIZE, wanted + buffer->read_ahead) - buffer->filled;
+        off_t left = buffer->size - offset - (off_t)buffer->filled;
+        if (buffer->tail)
+            size = left > 0 ? smaller(size, (size_t)left) : 0;
         ssize_t count = buffer->seekable
                             ? pread(buffer->fd, room, size, offset + (off_t)buffer->filled)
                             : read(buffer->fd, room, size);
@@ -97,6 +100,7 @@ bool buffer_truncate(Buffer *buffer, off_t size) {
     if (ftruncate(buffer->fd, size) != 0)
         return failed(buffer);
     buffer->size = size;
+    buffer->tail = 0;
     move_to(buffer, size);
     return true;
 }
@@ -105,7 +109,12 @@ bool buffer_refresh(Buffer *buffer) {
     if (!buffer_flush(buffer))
         return false;
     if (buffer->seekable) {
-        buffer->size = lseek(buffer->fd, 0, SEEK_END);
+        off_t size = lseek(buffer->fd, 0, SEEK_END);
+        if (size < 0)
+            return failed(buffer);
+        if (size != buffer->size + buffer->tail)
+            buffer->tail = 0;
+        buffer->size = size - buffer->tail;
         move_to(buffer, 0);
     }
     return true;

@@ -162,6 +162,13 @@ FAB_SERVICE(SYS$ERASE) {
 /* A Linux file lives as long as a directory names it, so removing the entry deletes it. */
 SYNONYM(SYS$REMOVE, SYS$ERASE)
 
+static int attributes_rename(const char *from, const char *to) {
+    if (rename(from, to) != 0)
+        return -1;
+    attributes_follow(from, to, false);
+    return 0;
+}
+
 Status make_way(Address fab, const FileSpec *spec, char path[FILESPEC_PATH_SIZE],
                 char backup[FILESPEC_PATH_SIZE]) {
     FileSpec newest = *spec;

@@ -23,7 +23,8 @@ static uint32_t swapped(uint32_t block) {
 static Text record_attributes(int fd, const char *path, off_t size) {
     static char block[FAT$K_LENGTH];
     Address base = address_of(block);
-    Attributes attributes = attributes_load(fd, path, &(Attributes){0});
+    RecordFormat attributes = {0};
+    attributes_load(fd, path, (RecordHint){0}, &attributes);
     poke8(base + FAT$B_RTYPE, attributes.format);
     poke8(base + FAT$B_RATTRIB, attributes.carriage);
     poke16(base + FAT$W_RSIZE, attributes.longest);

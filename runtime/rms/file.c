@@ -1,4 +1,5 @@
 /* Opening, creating and closing files. */
+#include "base/sharing.h"
 #include "rms/rms.h"
 #include "support/signals.h"
 
@@ -58,21 +59,6 @@ Status rms_complete(Args args, Status status) {
 
 /* ---- Sharing ---- */
 
-/* An opener holds a read lock on one byte, far past any data, for each thing that it does or
- * denies to others. Programs that do not use RMS are not affected. */
-typedef enum { READS, WRITES, DENIES_READING, DENIES_WRITING } Claim;
-
-static struct flock claim_lock(Claim claim, short type) {
-    return (struct flock){.l_type = type, .l_start = (INT64_C(1) << 62) + claim, .l_len = 1};
-}
-
-static bool claim(int fd, Claim own) {
-    struct flock lock = claim_lock(own, F_RDLCK),
-                 opposite = claim_lock(own ^ DENIES_READING, F_WRLCK);
-    fcntl(fd, F_OFD_SETLK, &lock);
-    return fcntl(fd, F_OFD_GETLK, &opposite) != 0 || opposite.l_type == F_UNLCK;
-}
-
 /* With no sharing given, readers share with readers, and writers with no one. */
 static Status share(Address fab, File *file) {
     unsigned sharing = peek8(fab + FAB$B_SHR);
@@ -83,10 +69,9 @@ static Status share(Address fab, File *file) {
                    sharing & (FAB$M_SHRPUT | FAB$M_SHRUPD | FAB$M_SHRDEL | FAB$M_UPI);
     if (file->shared)
         file->buffer.read_ahead = SHARED_READ_AHEAD;
-    int fd = file->buffer.fd;
-    if (claim(fd, READS) && (!writes || claim(fd, WRITES)) &&
-        (!(sharing & FAB$M_NIL) || claim(fd, DENIES_READING)) &&
-        (file->shared || claim(fd, DENIES_WRITING)))
+    if (file_claim(file->buffer.fd, CLAIM_READ | (writes ? CLAIM_WRITE : 0) |
+                                        (sharing & FAB$M_NIL ? CLAIM_NO_READERS : 0) |
+                                        (file->shared ? 0 : CLAIM_NO_WRITERS)))
         return RMS$_NORMAL;
     poke32(fab + FAB$L_STV, SS$_ACCONFLICT);
     return RMS$_FLK;
@@ -109,7 +94,7 @@ static int finish(File *file) {
     if (!buffer_flush(&file->buffer))
         return file->buffer.error;
     if (file->written && file->buffer.seekable && !file->delete_on_close)
-        attributes_save(file->buffer.fd, file->path, &file->attributes);
+        attributes_save(file->buffer.fd, file->path, &file->attributes, true);
     return 0;
 }
 
@@ -154,10 +139,10 @@ FAB_SERVICE(SYS$CLOSE) {
 
 /* ---- Opening ---- */
 
-static Attributes attributes_of_fab(Address fab) {
-    Attributes attributes = {.format = peek8(fab + FAB$B_RFM),
-                             .carriage = peek8(fab + FAB$B_RAT),
-                             .largest = peek16(fab + FAB$W_MRS)};
+static RecordFormat attributes_of_fab(Address fab) {
+    RecordFormat attributes = {.format = peek8(fab + FAB$B_RFM),
+                               .carriage = peek8(fab + FAB$B_RAT),
+                               .largest = peek16(fab + FAB$W_MRS)};
     if (attributes.format == FAB$C_VFC) {
         unsigned size = peek8(fab + FAB$B_FSZ);
         attributes.control_size = size ? size : DEFAULT_CONTROL_SIZE;
@@ -169,7 +154,7 @@ static Attributes attributes_of_fab(Address fab) {
 }
 
 static void describe(Address fab, File *file) {
-    const Attributes *attributes = &file->attributes;
+    const RecordFormat *attributes = &file->attributes;
     struct stat facts = {0};
     if (!file->device.device)
         fstat(file->buffer.fd, &facts);
@@ -254,14 +239,22 @@ static bool is_special(const char *path) {
 
 static Status open_existing(Address fab, File *file, const char *path) {
     int mode = !(file->access & WRITE_ACCESS) ? O_RDONLY : is_special(path) ? O_WRONLY : O_RDWR;
-    Attributes expected = attributes_of_fab(fab);
+    RecordHint hint = {.fixed_size =
+                           peek8(fab + FAB$B_RFM) == FAB$C_FIX ? peek16(fab + FAB$W_MRS) : 0};
     TRY(adopt(fab, file, path, open(path, mode | O_CLOEXEC)));
-    file->attributes = attributes_load(file->buffer.fd, path, &expected);
+    if (!attributes_load(file->buffer.fd, path, hint, &file->attributes)) {
+        fflush(stdout);
+        fprintf(stderr, "%%SPITBROOK-E-LATER, %s: %s\n", path, ATTRIBUTES_ARE_LATER);
+        poke32(fab + FAB$L_STV, SS$_FILESTRUCT);
+        return RMS$_ACC;
+    }
+    file->buffer.tail = file->attributes.tail;
+    file->buffer.size -= file->buffer.tail;
     return RMS$_NORMAL;
 }
 
 static Status check_new_attributes(Address fab, const char *path) {
-    Attributes attributes = attributes_of_fab(fab);
+    RecordFormat attributes = attributes_of_fab(fab);
     unsigned organisation = peek8(fab + FAB$B_ORG),
              carriage = attributes.carriage & ~(FAB$M_BLK | FAB$M_MSB);
     if (organisation == FAB$C_REL || organisation == FAB$C_IDX) {
@@ -289,7 +282,7 @@ static Status create_version(Address fab, File *file, const FileSpec *spec, char
     TRY(make_way(fab, spec, path, backup));
     Status status = adopt(fab, file, path, open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
     if (backup[0] && !succeeded(status))
-        attributes_rename(backup, path);
+        rename(backup, path);
     else if (backup[0] && stat(backup, &old) == 0)
         fchmod(file->buffer.fd, (old.st_mode & 0777) | S_IWUSR);
     return status;
@@ -322,7 +315,7 @@ static Status create_file(Address fab, File *file, const FileSpec *spec, char *p
     file->attributes = attributes_of_fab(fab);
     if (!file->buffer.seekable)
         return status;
-    attributes_save(file->buffer.fd, path, &file->attributes);
+    attributes_save(file->buffer.fd, path, &file->attributes, false);
     TRY(xabs_apply(fab, file->buffer.fd, &file->attributes, true));
     /* Space that a program will map or address by block has to be there. */
     if (options & FAB$M_UFO &&
@@ -338,8 +331,8 @@ static Status open_device(Address fab, File *file, const char *name, bool creati
     channel.device->references++; /* a mailbox must outlast the file */
     file->device = channel;
     file->path = xstrdup(name);
-    file->attributes =
-        creating ? attributes_of_fab(fab) : (Attributes){.format = FAB$C_VAR, .carriage = FAB$M_CR};
+    file->attributes = creating ? attributes_of_fab(fab)
+                                : (RecordFormat){.format = FAB$C_VAR, .carriage = FAB$M_CR};
     return RMS$_NORMAL;
 }
 

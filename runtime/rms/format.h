@@ -18,9 +18,7 @@ Status record_read(File *file, off_t offset, size_t wanted, Record *record);
 void record_finish(File *file, Record *record);
 /* Gives RMS$_WER with the buffer's error set. `control` is for VFC, and may be NULL. */
 Status record_append(File *file, const char *control, Text data);
-/* Whether a record with no length of its own could hold this. */
-bool record_fits_a_line(Text data);
 
-static inline size_t fixed_stride(const Attributes *attributes) {
+static inline size_t fixed_stride(const RecordFormat *attributes) {
     return attributes->largest + attributes->padded;
 }

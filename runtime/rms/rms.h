@@ -1,43 +1,13 @@
 /* RMS on Linux files: what its parts share. */
 #pragma once
 
+#include "base/attributes.h"
 #include "base/filespec.h"
 #include "io/device.h"
 
 #include <sys/stat.h>
 
-enum { BLOCK_SIZE = 512, LONGEST_RECORD = 32767 };
-
-/* ---- attributes.c: what VMS keeps in a file's header ---- */
-
-/* How variable-length records lie in the file. */
-typedef enum {
-    LAYOUT_UNDECIDED, /* until the first record is written, or the contents are looked at */
-    LAYOUT_LINES,     /* each ends in LF */
-    LAYOUT_COUNTED,   /* as on VMS: a length word, the data, a pad to even */
-} Layout;
-
-/* In a file of lines, a record that could not be told from two lines is written after this mark
- * and four hexadecimal digits of length. */
-#define RECORD_MARK "\x10\x02"
-enum { MARK_SIZE = 2, MARKED_HEADER_SIZE = MARK_SIZE + 4 };
-
-typedef struct {
-    uint8_t format, carriage;  /* FAB$B_RFM and FAB$B_RAT */
-    uint8_t control_size;      /* of a VFC record */
-    uint16_t largest, longest; /* the limit on records, and the longest so far */
-    Layout layout;
-    bool padded; /* fixed records of odd length have a byte between them */
-} Attributes;
-
-/* Reads a file's attributes, or works them out from its contents, with help from the format and
- * size in `expected`. */
-Attributes attributes_load(int fd, const char *path, const Attributes *expected);
-bool attributes_save(int fd, const char *path, const Attributes *attributes);
-/* As rename and unlink, taking the attributes along. */
-int attributes_rename(const char *from, const char *to);
-int attributes_unlink(const char *path);
-bool looks_like_text(Text text);
+enum { BLOCK_SIZE = BLOCK_BYTES };
 
 /* ---- buffer.c: a window on the file ---- */
 
@@ -52,6 +22,7 @@ typedef struct {
     size_t clean;
     volatile size_t whole; /* where the last whole record that is still to be written ends, or 0 */
     off_t size;            /* of the file, with what is still to be written */
+    off_t tail;            /* bytes after `size` that are no part of the file's records */
     size_t read_ahead;     /* at most BUFFER_SIZE */
     int error;             /* the errno of a failure */
 } Buffer;
@@ -106,7 +77,7 @@ typedef struct {
     char *path;
     Channel device; /* for a terminal or mailbox; otherwise its `device` is NULL */
     Buffer buffer;
-    Attributes attributes;
+    RecordFormat attributes;
     uint8_t access; /* FAB$B_FAC */
     bool shared;    /* others may write, so what is written does not wait in the buffer */
     bool written, delete_on_close;
@@ -172,9 +143,9 @@ Status make_way(Address fab, const FileSpec *spec, char path[FILESPEC_PATH_SIZE]
 /* ---- xab.c ---- */
 
 Status xabs_check(Address fab);
-void xabs_fill(Address fab, const Attributes *attributes, const struct stat *facts);
+void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts);
 /* Sets the protection, owner and dates that the XABs give. */
-Status xabs_apply(Address fab, int fd, Attributes *attributes, bool creating);
+Status xabs_apply(Address fab, int fd, RecordFormat *attributes, bool creating);
 uint16_t protection_of_mode(mode_t mode);
 mode_t mode_of_protection(uint16_t protection);
 

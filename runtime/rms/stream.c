@@ -78,6 +78,10 @@ static Status connect_stream(Address rab) {
     uint32_t options = peek32(rab + RAB$L_ROP);
     file->connected = true;
     file->block_mode = file->access & FAB$M_BRO ? options & RAB$M_BIO : file->access & FAB$M_BIO;
+    if (file->block_mode) { /* Blocks are all that the file holds, whatever its records seem. */
+        file->buffer.size += file->buffer.tail;
+        file->buffer.tail = 0;
+    }
     move_to(file, options & RAB$M_EOF ? file->buffer.size : 0);
     poke16(rab + RAB$W_ISI, peek16(fab + FAB$W_IFI));
     return RMS$_NORMAL;
@@ -279,7 +283,7 @@ RAB_SERVICE(SYS$FIND, FAB$M_GET, RECORD_MODE) {
 /* ---- Writing ---- */
 
 static inline Status user_record(Address rab, File *file, Text *data, const char **control) {
-    const Attributes *attributes = &file->attributes;
+    const RecordFormat *attributes = &file->attributes;
     Address header = attributes->control_size ? peek32(rab + RAB$L_RHB) : 0;
     *data = (Text){at(peek32(rab + RAB$L_RBF)), peek16(rab + RAB$W_RSZ)};
     *control = at(header);
@@ -322,11 +326,12 @@ static Status put_by_number(Address rab, File *file, Text data) {
 
 /* A text file from Unix may lack its last line end. */
 static bool end_last_line(File *file) {
-    const Attributes *attributes = &file->attributes;
+    const RecordFormat *attributes = &file->attributes;
     if (attributes->layout != LAYOUT_LINES || !file->buffer.size || !file->buffer.seekable)
         return true;
     Text last = buffer_view(&file->buffer, file->buffer.size - 1, 1);
-    return !last.length || last.data[0] == '\n' || succeeded(record_append(file, NULL, (Text){0}));
+    return !last.length || last.data[0] == (attributes->format == FAB$C_STMCR ? '\r' : '\n') ||
+           succeeded(record_append(file, NULL, (Text){0}));
 }
 
 /* Records go at the end of the file, which ROP=TPT first brings to the current place. */
@@ -341,6 +346,8 @@ static Status reach_end(Address rab, File *file) {
     } else if (place < file->buffer.size && !file->shared) {
         return RMS$_NEF;
     }
+    if (file->buffer.tail)
+        TRY(write_result(rab, file, buffer_truncate(&file->buffer, file->buffer.size)));
     return write_result(rab, file, file->written || end_last_line(file));
 }
 
@@ -390,7 +397,7 @@ RAB_SERVICE(SYS$UPDATE, FAB$M_UPD, RECORD_MODE) {
     if (record.data.length != control_size + data.length)
         return RMS$_RSZ;
     if (!record.exact && data.length &&
-        (memchr(data.data, '\n', data.length) || !record_fits_a_line(data)))
+        (memchr(data.data, '\n', data.length) || !record_fits_a_line(data.data, data.length)))
         return RMS$_RBF;
     move_to(file, file->next);
     Buffer *buffer = &file->buffer;

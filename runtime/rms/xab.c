@@ -65,7 +65,7 @@ mode_t mode_of_protection(uint16_t protection) {
     return mode;
 }
 
-static void fill_header(Address xab, const Attributes *attributes, off_t size) {
+static void fill_header(Address xab, const RecordFormat *attributes, off_t size) {
     poke8(xab + XAB$B_RFO, attributes->format);
     poke8(xab + XAB$B_ATR, attributes->carriage);
     poke16(xab + XAB$W_LRL, attributes->longest);
@@ -78,7 +78,7 @@ static void fill_header(Address xab, const Attributes *attributes, off_t size) {
 }
 
 /* A file counts as created when it was last written, as a new version would be. */
-void xabs_fill(Address fab, const Attributes *attributes, const struct stat *facts) {
+void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts) {
     for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
         unsigned code = peek8(xab + XAB$B_COD);
         if (code == XAB$C_DAT || code == XAB$C_RDT) {
@@ -120,7 +120,7 @@ static bool set_revision(Address xab, int fd) {
     return time <= 0 || futimens(fd, times) == 0;
 }
 
-Status xabs_apply(Address fab, int fd, Attributes *attributes, bool creating) {
+Status xabs_apply(Address fab, int fd, RecordFormat *attributes, bool creating) {
     for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
         unsigned code = peek8(xab + XAB$B_COD);
         if (code == XAB$C_FHC && creating && attributes->format != FAB$C_FIX)

@@ -67,7 +67,8 @@ static const char *read_library(const char *path, SourceText *source) {
         if (!problem)
             problem = source_decode(bytes_text(&text), text.length, source);
         bytes_free(&text);
-    } else if (source_decode(raw.text, raw.length, source)) {
+    } else if ((problem = source_decode(raw.text, raw.length, source)) &&
+               !source_has_records(raw.text, raw.length)) {
         problem = "it is neither text nor a VMS macro library";
     }
     free(raw.text);

@@ -1,7 +1,8 @@
 /* Turns a source file's bytes into clean lines. The container comes off first (UTF-16 or RMS
- * records); one pass in place then settles line ends, form feeds and padding. */
+ * records); passes in place then settle line ends, form feeds, padding and line numbers. */
 #include "base/source.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -9,16 +10,14 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/memory.h"
+#include "base/attributes.h"
 
-enum { CTRL_Z = 0x1A, DISK_BLOCK = 512, END_OF_BLOCK = 0xFFFF, MAX_RECORD = 32767, SAMPLE = 4096 };
+enum { CTRL_Z = 0x1A, SAMPLE = 4096 };
 
 typedef enum { NOT_UTF16, UTF16_LITTLE, UTF16_BIG } Utf16Order;
 
-const char *source_read_bytes(const char *path, SourceText *contents) {
-    FILE *file = fopen(path, "rb");
-    if (!file)
-        return strerror(errno);
+/* Closes the file. */
+static const char *read_all(FILE *file, SourceText *contents) {
     struct stat status;
     size_t capacity = SAMPLE;
     if (fstat(fileno(file), &status) == 0 && (size_t)status.st_size <= SOURCE_MAX_BYTES)
@@ -44,6 +43,11 @@ const char *source_read_bytes(const char *path, SourceText *contents) {
     text[length] = '\0';
     *contents = (SourceText){text, length};
     return NULL;
+}
+
+const char *source_read_bytes(const char *path, SourceText *contents) {
+    FILE *file = fopen(path, "rb");
+    return file ? read_all(file, contents) : strerror(errno);
 }
 
 /* Without a byte-order mark, UTF-16 source still shows: nearly every other byte is zero. */
@@ -101,46 +105,39 @@ static size_t without_padding(const uint8_t *bytes, size_t size) {
     return size;
 }
 
-/* Follows the chain of records, and writes them as lines to `out` unless that is NULL. `out` may
- * be the input itself. Returns the text's length, or SIZE_MAX if the chain misses the file's end.
- */
-static size_t walk_records(const uint8_t *bytes, size_t size, char *out) {
-    size_t end = without_padding(bytes, size), at = 0, written = 0;
-    while (at < end) {
-        if (at + 2 > size)
-            return SIZE_MAX;
-        size_t length = bytes[at] | bytes[at + 1] << 8;
-        if (length == END_OF_BLOCK) {
-            at = (at / DISK_BLOCK + 1) * DISK_BLOCK;
-            continue;
-        }
-        if (length > MAX_RECORD || length > size - at - 2)
-            return SIZE_MAX;
-        if (out) {
-            memmove(out + written, bytes + at + 2, length);
-            out[written + length] = '\n';
-        }
-        written += length + 1;
-        at += 2 + length + length % 2;
-    }
-    return written;
+static RecordFormat format_of(const void *bytes, size_t size) {
+    return records_recognise((FileContents){.bytes = bytes, .size = (off_t)size},
+                             (RecordHint){.text = true});
 }
 
 bool source_has_records(const void *bytes, size_t size) {
-    /* Plain text has no NUL before its padding; a record shorter than 256 bytes brings one. */
-    return memchr(bytes, 0, without_padding(bytes, size)) &&
-           walk_records(bytes, size, NULL) != SIZE_MAX;
+    return format_of(bytes, size).layout == LAYOUT_COUNTED;
 }
 
-/* Source may hold a few escape sequences or stray NULs; no source is a tenth control codes. */
-static bool looks_binary(const uint8_t *bytes, size_t size) {
-    size_t sample = size < SAMPLE ? size : SAMPLE, controls = 0, nuls = 0;
-    for (size_t i = 0; i < sample; i++) {
-        uint8_t c = bytes[i];
-        controls += c < '\t' || (c > 0x0F && c < ' ' && c != 0x1B);
-        nuls += c == 0;
+/* Makes a line of each record. Streams need only lose their tail, since clean_lines knows every
+ * line end. */
+static const char *unpack(SourceText *source, const RecordFormat *format) {
+    if (format->format >= RFM_STM || format->format == RFM_UDF ||
+        (format->format == RFM_FIX && format->guessed)) {
+        source->length -= format->tail < source->length ? format->tail : source->length;
+        return NULL;
     }
-    return controls * (nuls ? 25 : 10) > sample && controls > 2;
+    Bytes lines = {0};
+    RecordReader reader = records_begin(format, source->text, source->length);
+    while (records_next(&reader)) {
+        bytes_add(&lines, reader.data, reader.length);
+        if (!reader.length || reader.data[reader.length - 1] != '\n')
+            bytes_add_char(&lines, '\n');
+    }
+    size_t length = lines.length;
+    bytes_extend(&lines, 2);
+    free(source->text);
+    *source = (SourceText){lines.data, length};
+    if (!reader.damaged)
+        return NULL;
+    return format->format == RFM_VFC
+               ? "its VMS VFC records are damaged or cut short; copy it again, as text"
+               : "its VMS variable-length records are damaged or cut short; copy it again, as text";
 }
 
 /* Among ordinary line ends, a rare lone CR is a character in a string or a comment. */
@@ -176,13 +173,49 @@ static size_t clean_lines(char *text, size_t start, size_t length) {
     return out;
 }
 
-/* Takes over source->text, which has two spare bytes after its length. */
-static const char *decode(SourceText *source) {
+/* The length of the line number that SOS puts before a line: five digits and a tab, which an empty
+ * line may have lost. */
+static size_t number_length(const char *line) {
+    enum { DIGITS = 5 };
+    size_t digits = 0;
+    while (digits < DIGITS && isdigit((unsigned char)line[digits]))
+        digits++;
+    if (digits < DIGITS)
+        return 0;
+    return line[DIGITS] == '\t' ? DIGITS + 1 : line[DIGITS] == '\n' ? DIGITS : 0;
+}
+
+/* No statement starts so, but only a file that has a number on every line loses them. */
+static size_t without_line_numbers(char *text, size_t length) {
+    const char *end = text + length;
+    for (const char *line = text; line < end; line = strchr(line, '\n') + 1)
+        if (!number_length(line) && line[strspn(line, " ")] != '\n')
+            return length;
+    char *out = text;
+    for (const char *line = text, *next = NULL; line < end; line = next) {
+        next = strchr(line, '\n') + 1;
+        line += number_length(line);
+        memmove(out, line, next - line);
+        out += next - line;
+    }
+    return out - text;
+}
+
+static const char *refuse(SourceText *source, const char *problem) {
+    free(source->text);
+    *source = (SourceText){NULL, 0};
+    return problem;
+}
+
+/* Takes over source->text, which has two spare bytes after its length. `stored` may be NULL. */
+static const char *decode(SourceText *source, const RecordFormat *stored) {
+    RecordFormat format = stored ? *stored : format_of(source->text, source->length);
     Utf16Order order = utf16_order((const uint8_t *)source->text, source->length);
-    if (order != NOT_UTF16)
+    const char *problem = NULL;
+    if (order != NOT_UTF16 && !(format.layout == LAYOUT_COUNTED && format.carriage))
         convert_utf16(source, order);
-    else if (source_has_records(source->text, source->length))
-        source->length = walk_records((const uint8_t *)source->text, source->length, source->text);
+    else if ((problem = unpack(source, &format)))
+        return refuse(source, problem);
 
     char *text = source->text;
     size_t length = without_padding((const uint8_t *)text, source->length);
@@ -191,11 +224,8 @@ static const char *decode(SourceText *source) {
         last--;
     if (last > 0 && text[last - 1] == CTRL_Z)
         length = last - 1;
-    if (looks_binary((const uint8_t *)text, length)) {
-        free(text);
-        *source = (SourceText){NULL, 0};
-        return "not a source file: it holds binary data";
-    }
+    if (bytes_are_binary(text, length))
+        return refuse(source, "not a source file: it holds binary data");
     size_t start = length >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
     if (start || memchr(text, '\r', length) || memchr(text, '\f', length) ||
         memchr(text, 0, length))
@@ -203,7 +233,8 @@ static const char *decode(SourceText *source) {
     if (length > 0 && text[length - 1] != '\n')
         text[length++] = '\n';
     text[length] = '\0';
-    source->length = length;
+    source->length = without_line_numbers(text, length);
+    text[source->length] = '\0';
     return NULL;
 }
 
@@ -211,10 +242,20 @@ const char *source_decode(const void *bytes, size_t size, SourceText *source) {
     *source = (SourceText){xmalloc(size + 2), size};
     if (size > 0)
         memcpy(source->text, bytes, size);
-    return decode(source);
+    return decode(source, NULL);
 }
 
 const char *source_read(const char *path, SourceText *source) {
-    const char *problem = source_read_bytes(path, source);
-    return problem ? problem : decode(source);
+    struct stat status;
+    RecordFormat format;
+    FILE *file = fopen(path, "rb");
+    if (!file)
+        return strerror(errno);
+    bool regular = fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode);
+    if (regular && !attributes_load(fileno(file), path, (RecordHint){.text = true}, &format)) {
+        fclose(file);
+        return ATTRIBUTES_ARE_LATER;
+    }
+    const char *problem = read_all(file, source);
+    return problem ? problem : decode(source, regular ? &format : NULL);
 }

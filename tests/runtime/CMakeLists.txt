@@ -1,5 +1,6 @@
 add_unit_test(fao fao_test.c base)
 add_unit_test(filespec filespec_test.c base)
+add_unit_test(records records_test.c base)
 add_unit_test(rms rms_test.c spitbrook)
 add_program_tests(runtime programs)
 add_script_test(runtime_commands command_test.py)
