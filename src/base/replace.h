@@ -3,12 +3,16 @@
  *
  * A rename is wrong for a file with several hard links, one whose owner we cannot give to a new
  * file, and one in a folder that we cannot write. There the finished copy is written over the old
- * file, after its room has been reserved, and is removed only once that has worked. Devices and
- * pipes are written directly. */
+ * file, after its room has been reserved, and is removed only once that has worked. Until then it
+ * has a name that replace_find_copy can work out. Devices and pipes are written directly.
+ *
+ * So whichever call fails, and wherever a kill comes, (1) the file is the old one or the new one,
+ * or else replace_find_copy finds the new one whole; and (2) success means the new one. */
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <sys/types.h>
 
 typedef struct Replacement {
     int fd;          /* where the new contents go */
@@ -29,5 +33,13 @@ void replace_abandon(Replacement *replacement);
 /* All of the above for contents that are in memory. */
 bool replace_file(const char *path, const void *data, size_t length);
 
-/* Writes everything, across short writes and signals. */
+/* Copies a file, with its mode and extended attributes, to a name that is not in use. */
+bool replace_copy_file(const char *from, const char *to);
+
+/* The whole copy that a save of `path` left when it was cut off, or NULL. The caller frees it. */
+char *replace_find_copy(const char *path);
+
+/* These two go on across signals, and wait for a descriptor that is non-blocking. The first writes
+ * everything; the second is as read(2). */
 bool write_fully(int fd, const void *data, size_t length);
+ssize_t read_patiently(int fd, void *data, size_t length);

@@ -4,3 +4,4 @@ add_unit_test(tpu_pattern pattern_test.c tpu_engine)
 
 add_library(tpu_call_user MODULE call_user.c)
 add_script_test(tpu_command command_test.py $<TARGET_FILE:tpu_call_user>)
+add_script_test(tpu_faults faults_test.py)
