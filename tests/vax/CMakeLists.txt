@@ -1,3 +1,3 @@
 add_script_test(vax_differential differential/compare.py)
 add_program_tests(vax_programs programs)
-add_script_test(vax_routines differential/routines.py)
+add_script_test(vax_whole_programs differential/programs.py)
