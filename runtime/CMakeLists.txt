@@ -32,8 +32,16 @@ target_compile_options(spitbrook PRIVATE -fno-pie -ffunction-sections -fdata-sec
 # These stand between a MACRO-64 call and its callee. With no line table, gdb steps through them.
 file(GLOB alpha_sources CONFIGURE_DEPENDS alpha/*.c)
 set_source_files_properties(${alpha_sources} PROPERTIES COMPILE_OPTIONS -g0)
-set_target_properties(spitbrook PROPERTIES ARCHIVE_OUTPUT_DIRECTORY ${SPITBROOK_HOME})
 
-install(TARGETS spitbrook DESTINATION lib/spitbrook)
-install(FILES ${SPITBROOK_HOME}/starlet.mar DESTINATION lib/spitbrook)
+# Unit tests link the target above. Programs get a copy whose private names cannot clash with theirs.
+add_custom_command(
+  OUTPUT ${SPITBROOK_HOME}/libspitbrook.a
+  COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/prefix_names.py ${CMAKE_NM}
+          ${CMAKE_OBJCOPY} $<TARGET_FILE:spitbrook> ${SPITBROOK_HOME}/libspitbrook.a
+  DEPENDS spitbrook prefix_names.py
+  COMMENT "Prefixing the runtime's private names")
+add_custom_target(runtime_library ALL DEPENDS ${SPITBROOK_HOME}/libspitbrook.a)
+
+install(FILES ${SPITBROOK_HOME}/libspitbrook.a ${SPITBROOK_HOME}/starlet.mar
+        DESTINATION lib/spitbrook)
 install(FILES ${generated}/vms/symbols.h DESTINATION include/spitbrook/vms)

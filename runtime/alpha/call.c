@@ -8,7 +8,6 @@ typedef enum { AS_INTEGER, AS_F, AS_D, AS_G, AS_S, AS_T } Passing;
 
 DECLARE_ROUTINE(LIB$SIGNAL);
 DECLARE_ROUTINE(LIB$STOP);
-extern const char __executable_start[], etext[];
 
 void sb_alpha_finish_pairs(const AlphaPair *pairs, uint32_t count) {
     for (const AlphaPair *pair = pairs; pair < pairs + count; pair++) {
@@ -101,10 +100,6 @@ __attribute__((no_sanitize("undefined"))) static void call_c(const AlphaFrame *f
     memcpy(&sb_cpu.f[0], &results.floating, sizeof sb_cpu.f[0]);
 }
 
-static bool is_c_function(Address address) {
-    return address >= address_of(__executable_start) && address < address_of(etext);
-}
-
 /* A handler that passes its mechanism array on, as to LIB$SIG_TO_RET, passes the VAX one. */
 static void call_with_list(const AlphaFrame *frame, Address routine, unsigned count) {
     uint64_t list[1 + MOST_ARGUMENTS];
@@ -112,7 +107,7 @@ static void call_with_list(const AlphaFrame *frame, Address routine, unsigned co
     for (unsigned i = 0; i < count; i++) {
         uint64_t value = list[++list[0]] = sb_alpha_argument(i);
         /* As on a VAX, a D or G number takes two places. */
-        if ((passing(i) == AS_D || passing(i) == AS_G) && !is_c_function(routine) &&
+        if ((passing(i) == AS_D || passing(i) == AS_G) && !sb_is_c_function(routine) &&
             count + REGISTER_ARGUMENTS <= MOST_ARGUMENTS)
             list[++list[0]] = value >> 32;
     }
@@ -128,16 +123,16 @@ static void call_with_list(const AlphaFrame *frame, Address routine, unsigned co
 }
 
 static bool is_routine(Address address) {
-    return sb_find_entry(address, ENTRY_KIND_CALL) || is_c_function(address) ||
+    return sb_find_entry(address, ENTRY_KIND_CALL) || sb_is_c_function(address) ||
            sb_find_entry(address, ENTRY_KIND_JSB) || sb_find_entry(address, ENTRY_KIND_THREADED);
 }
 
 static void call_routine(const AlphaFrame *frame, Address routine) {
     unsigned count = (uint8_t)sb_cpu.r[ALPHA_INFORMATION];
     if (sb_find_entry(routine, ENTRY_KIND_CALL) ||
-        (is_c_function(routine) && count > DIRECT_C_ARGUMENTS)) {
+        (sb_is_c_function(routine) && count > DIRECT_C_ARGUMENTS)) {
         call_with_list(frame, routine, count);
-    } else if (is_c_function(routine)) {
+    } else if (sb_is_c_function(routine)) {
         call_c(frame, routine, count);
     } else {
         link_callers(frame, routine);

@@ -3,9 +3,6 @@
 
 enum { MOST_ARGUMENTS = 255 };
 
-/* From the linker: the bounds of the executable's machine code. */
-extern const char __executable_start[], etext[];
-
 uint64_t sb_wide_argument(Args args, uint32_t number) {
     int32_t longword = (int32_t)peek32(args + 4 * number);
     if (sb_cpu.wide_list == args && number >= 1 && number <= arg_count(args)) {
@@ -60,7 +57,7 @@ void sb_call(Address routine, Args args) {
     const Entry *entry = sb_find_entry(routine, ENTRY_KIND_CALL);
     if (entry)
         ((uint64_t(*)(Args))entry->code)(args);
-    else if (routine >= address_of(__executable_start) && routine < address_of(etext))
+    else if (sb_is_c_function(routine))
         call_c(routine, args);
     else if (sb_find_entry(routine, ENTRY_KIND_JSB) || sb_find_entry(routine, ENTRY_KIND_THREADED))
         sb_fatal("NOTCALL", "CALLS or CALLG to address %08X, which has no entry mask", routine);

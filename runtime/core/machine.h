@@ -40,7 +40,10 @@ extern bool sb_running;
 
 /* Called by each module's constructor. */
 void sb_load_module(const InitialData *rows, uint32_t count);
+void sb_copy_initial_data(const InitialData *rows, uint32_t count);
 void sb_patch(void *place, uint64_t value, uint32_t size);
+void sb_fill_operands(const LinkedOperand *rows, uint32_t count);
+bool sb_is_c_function(Address address);
 
 /* CALLG and JSB to an image address. */
 void sb_call(Address routine, Args args);

@@ -50,15 +50,7 @@ void sb_load_module(const InitialData *rows, uint32_t count) {
         sb_cpu.ap = stack_top - STACK_SLACK;
         sb_catch_faults();
     }
-    for (uint32_t i = 0; i < count; i++)
-        memcpy(rows[i].to, rows[i].from, rows[i].size);
-}
-
-void sb_patch(void *place, uint64_t value, uint32_t size) {
-    size_t into_page = (uintptr_t)place % (size_t)getpagesize();
-    mprotect((char *)place - into_page, into_page + size, PROT_READ | PROT_WRITE);
-    memcpy(place, &value, size);
-    mprotect((char *)place - into_page, into_page + size, PROT_READ);
+    sb_copy_initial_data(rows, count);
 }
 
 void sb_take_spare_stack(void) {

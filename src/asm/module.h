@@ -69,6 +69,13 @@ typedef enum {
     FIXUP_DIALECT, /* this and later kinds belong to one language */
 } FixupKind;
 
+/* The bits that a link-time value takes in an instruction. */
+typedef struct OperandField {
+    uint8_t shift, width;
+    uint8_t scale;    /* the value is first shifted right by this */
+    bool is_relative; /* to the end of the fixup */
+} OperandField;
+
 /* `size` bytes at `offset` that are to hold `value`; they are zero in the image. */
 typedef struct Fixup {
     uint32_t offset;
@@ -77,6 +84,7 @@ typedef struct Fixup {
     uint8_t kind;        /* a FixupKind; always FIXUP_DATA or FIXUP_SIGNED in MACRO-32 data */
     Expr value;          /* never EXPR_CONSTANT */
     Location where;
+    OperandField field; /* when in an instruction; of no width if the linker need not fill it */
     const void *detail; /* for a language's own kinds */
 } Fixup;
 

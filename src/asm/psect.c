@@ -1,4 +1,5 @@
 /* Program sections: their attributes, the stack of saved ones, and the location counter. */
+#include "asm/attributes.h"
 #include "asm/front.h"
 #include "asm/listing.h"
 
@@ -44,6 +45,13 @@ static const Keyword alignments[] = {
     {"PAGE", NULL, 9},
     {0},
 };
+
+const char *psect_attribute_name(uint32_t flag, uint32_t flags) {
+    for (const Keyword *row = attributes; row->name; row++)
+        if (row->bits == (flags & flag ? flag : flag | CLEARS))
+            return row->name;
+    return "otherwise";
+}
 
 Psect *asm_add_psect(Assembler *as, const char *name, uint32_t flags, uint32_t alignment) {
     if (as->module->psects.count == MAX_PSECTS)
@@ -158,13 +166,10 @@ static void parse_attribute(Assembler *as, Attributes *given) {
 
 static void check_continuation(Assembler *as, Psect *psect, const Attributes *given) {
     uint32_t changed = (psect->flags ^ given->flags) & given->named;
-    const char *earlier = NULL;
-    for (const Keyword *row = attributes; row->name; row++)
-        if ((row->bits & changed) && !(row->bits & CLEARS) == !!(row->bits & psect->flags))
-            earlier = row->name;
-    if (earlier)
+    if (changed)
         asm_report(as, as->dialect->psect_conflict, asm_location(as, NULL), "PSECOPCNFL",
-                   "psect %s was first declared %s", psect->name, earlier);
+                   "psect %s was first declared %s", psect->name,
+                   psect_attribute_name(changed & -changed, psect->flags));
     else if (given->has_alignment && given->alignment != psect->alignment)
         asm_report(as, as->dialect->psect_conflict, asm_location(as, NULL), "PSECOPCNFL",
                    "psect %s was first declared with alignment %u", psect->name, psect->alignment);

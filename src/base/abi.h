@@ -103,3 +103,10 @@ typedef struct InitialData {
     const void *from;
     uint64_t size;
 } InitialData;
+
+/* A row of a module's table of operands whose values come from the linker. */
+typedef struct LinkedOperand {
+    void *place;
+    uint64_t value;
+    uint8_t size, shift, width, scale, is_relative; /* as in a Fixup and its OperandField */
+} LinkedOperand;

@@ -1,7 +1,6 @@
 /* Turns each source into an object, and writes the files that go with it. */
 #include "driver/job.h"
 
-#include "base/home.h"
 #include "base/replace.h"
 
 #include <errno.h>
@@ -124,23 +123,18 @@ static void add_each(Job *job, Strings *command, const char *flag, const Strings
         VEC_PUSH(command, arena_format(job_arena(job), "%s%s", flag, *value));
 }
 
-static void add_installed(Job *job, Strings *command, const char *flag, const char *from_home) {
-    char *path = home_path(from_home);
-    VEC_PUSH(command, arena_format(job_arena(job), "%s%s", flag, path));
-    free(path);
-}
-
 static void compile_elsewhere(Job *job, Input *input, const char *object) {
     const Settings *settings = &job->settings;
     Strings command = {0};
     if (input->kind == INPUT_C) {
-        VEC_PUSH(&command, "cc");
+        job_start_cc(job, &command);
         VEC_PUSH(&command, "-fno-pie");
-        add_installed(job, &command, "-I", "../../include");
+        VEC_PUSH(&command,
+                 arena_format(job_arena(job), "-I%s", job_installed(job, "../../include")));
     } else {
-        add_installed(job, &command, "",
-                      strcmp(job->language->command, "macro32") ? "../../bin/macro32"
-                                                                : "../../bin/macro64");
+        bool is_macro32 = strcmp(job->language->command, "macro32") == 0;
+        VEC_PUSH(&command,
+                 job_installed(job, is_macro32 ? "../../bin/macro64" : "../../bin/macro32"));
         add_each(job, &command, "--library=", &settings->assembly.libraries);
     }
     VEC_PUSH(&command, settings->native.optimize ? "-O2" : "-O0");
@@ -153,7 +147,7 @@ static void compile_elsewhere(Job *job, Input *input, const char *object) {
              arena_format(job_arena(job), "%s%s", input->path[0] == '-' ? "./" : "", input->path));
     if (object)
         VEC_PUSH(&command, arena_format(job_arena(job), "-o%s", object));
-    if (!job_run_tool(job, &command, NULL))
+    if (!job_run_tool(job, &command, CAPTURE_NOTHING, NULL))
         job->settings.diag.errors++;
     VEC_FREE(&command);
 }

@@ -71,6 +71,11 @@ void job_link(Job *job, const char *executable);
 /* tools.c */
 /* A path in the temporary folder. From the first, interrupts wait until job_clean_up. */
 const char *job_temporary(Job *job, const char *name);
-/* Runs a command, with its standard error in the file `errors` if that is not NULL. */
-bool job_run_tool(Job *job, Strings *command, const char *errors);
+/* The path of one of the product's own files, from lib/spitbrook. */
+const char *job_installed(Job *job, const char *name);
+/* Starts a command with the C compiler: the words of $CC, or cc. */
+void job_start_cc(Job *job, Strings *command);
+/* Runs a command. What is captured of its output goes to the file `path`. */
+typedef enum { CAPTURE_NOTHING, CAPTURE_ERRORS, CAPTURE_BOTH } Capture;
+bool job_run_tool(Job *job, Strings *command, Capture capture, const char *path);
 void job_clean_up(Job *job);

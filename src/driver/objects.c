@@ -4,6 +4,7 @@
 #include "native/notes.h"
 
 #include <ar.h>
+#include <ctype.h>
 #include <elf.h>
 #include <stdlib.h>
 #include <string.h>
@@ -42,45 +43,67 @@ static void read_symbols(Span symbols, Span names, ObjectSymbol found, const Obj
         unsigned binding = ELF64_ST_BIND(symbol.st_info), type = ELF64_ST_TYPE(symbol.st_info);
         found.name = text_at(names, symbol.st_name);
         found.value = symbol.st_value;
-        found.is_weak = binding != STB_GLOBAL || symbol.st_shndx == SHN_COMMON;
+        found.size = symbol.st_size;
+        found.is_common = symbol.st_shndx == SHN_COMMON;
+        found.is_undefined = symbol.st_shndx == SHN_UNDEF;
+        found.is_weak = binding != STB_GLOBAL || found.is_common;
         found.is_absolute = symbol.st_shndx == SHN_ABS;
         found.is_function = type == STT_FUNC || type == STT_GNU_IFUNC;
-        if (found.name && binding != STB_LOCAL && symbol.st_shndx != SHN_UNDEF)
+        if (found.name && binding != STB_LOCAL)
             reader->symbol(reader->context, &found);
     }
 }
 
-static void read_elf(Span file, bool is_archived, const ObjectReader *reader) {
+static void read_elf(Span file, Span member, const ObjectReader *reader) {
     Elf64_Ehdr header;
     Elf64_Shdr section, other;
     if (!read_record(file, 0, &header, sizeof header) ||
         memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || header.e_ident[EI_CLASS] != ELFCLASS64)
         return;
-    ObjectSymbol model = {.is_shared = header.e_type == ET_DYN, .is_archived = is_archived};
+    reader->module(reader->context, member.bytes, member.size, file.bytes, file.size);
     Span section_names = section_at(file, &header, header.e_shstrndx, &other);
     for (unsigned i = 0; i < header.e_shnum; i++) {
         Span contents = section_at(file, &header, i, &section);
         const char *name = text_at(section_names, section.sh_name), *note;
-        if (section.sh_type == (model.is_shared ? SHT_DYNSYM : SHT_SYMTAB))
-            read_symbols(contents, section_at(file, &header, section.sh_link, &other), model,
-                         reader);
-        else if (name && strcmp(name, NOTES_SECTION) == 0)
+        if (name && strcmp(name, NOTES_SECTION) == 0)
             for (size_t at = 0; (note = text_at(contents, at)); at += strlen(note) + 1)
                 reader->note(reader->context, note);
     }
+    ObjectSymbol model = {.is_shared = header.e_type == ET_DYN, .is_archived = member.bytes};
+    for (unsigned i = 0; i < header.e_shnum; i++) {
+        Span contents = section_at(file, &header, i, &section);
+        if (section.sh_type == (model.is_shared ? SHT_DYNSYM : SHT_SYMTAB))
+            read_symbols(contents, section_at(file, &header, section.sh_link, &other), model,
+                         reader);
+    }
+}
+
+/* A name ends at a slash. A long one is "/N", and stands N bytes into the member "//". */
+static Span member_name(Span field, Span long_names) {
+    if (field.bytes[0] == '/') {
+        uint64_t offset = 0;
+        for (size_t i = 1; i < field.size && isdigit((unsigned char)field.bytes[i]); i++)
+            offset = offset * 10 + (uint64_t)(field.bytes[i] - '0');
+        field = part(long_names, offset, long_names.size - offset);
+    }
+    const char *end = memchr(field.bytes, '/', field.size);
+    return (Span){field.bytes, end ? (size_t)(end - field.bytes) : field.size};
 }
 
 void objects_read(const char *bytes, size_t size, const ObjectReader *reader) {
     Span file = {bytes, size};
     if (size < SARMAG || memcmp(bytes, ARMAG, SARMAG) != 0) {
-        read_elf(file, false, reader);
+        read_elf(file, (Span){0}, reader);
         return;
     }
     struct ar_hdr member;
+    Span long_names = {"", 0};
     for (size_t at = SARMAG; read_record(file, at, &member, sizeof member);) {
         member.ar_fmag[0] = '\0';
         Span contents = part(file, at + sizeof member, strtoull(member.ar_size, NULL, 10));
-        read_elf(contents, true, reader);
+        if (memcmp(member.ar_name, "//", 2) == 0)
+            long_names = contents;
+        read_elf(contents, member_name(part(file, at, sizeof member.ar_name), long_names), reader);
         at += sizeof member + contents.size + contents.size % 2;
     }
 }

@@ -1,5 +1,5 @@
 /* Reads what the link step needs from ELF objects, archives and shared libraries: the symbols that
- * they define, and the notes of native/notes.h. */
+ * they define and refer to, and the notes of native/notes.h. */
 #pragma once
 
 #include <stdbool.h>
@@ -8,13 +8,17 @@
 
 typedef struct ObjectSymbol {
     const char *name;
-    uint64_t value;
-    bool is_weak, is_absolute, is_function;
+    uint64_t value, size; /* a common block's value is its alignment */
+    bool is_weak, is_absolute, is_function, is_common, is_undefined;
     bool is_shared, is_archived;
 } ObjectSymbol;
 
+/* For each ELF file, `module` is called first, then `note` for each note, then `symbol`. */
 typedef struct ObjectReader {
     void *context;
+    /* `member` is NULL outside an archive, and ends at `length`. */
+    void (*module)(void *context, const char *member, size_t length, const char *bytes,
+                   size_t size);
     void (*symbol)(void *context, const ObjectSymbol *symbol);
     void (*note)(void *context, const char *record);
 } ObjectReader;

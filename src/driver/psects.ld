@@ -11,4 +11,6 @@ SECTIONS {
 
 SECTIONS {
   .psect.w : { KEEP(*(SORT_BY_NAME(.psect.w.*))) KEEP(*(SORT_BY_NAME(.psect.wx.*))) }
+  /* Where the runtime puts the stacks. */
+  sb_fits = ASSERT(. <= 0x75E00000, "the psects leave no room for the stack below 2 GiB");
 } INSERT AFTER .bss;

@@ -1,8 +1,6 @@
 /* Matches MACRO's externals against everything that is being linked. */
 #include "driver/resolve.h"
 
-#include "driver/objects.h"
-
 #include <ctype.h>
 #include <dlfcn.h>
 #include <gnu/lib-names.h>
@@ -15,12 +13,6 @@
 #endif
 
 enum { MOST_NOTE_FIELDS = 6 };
-
-typedef struct Definition {
-    ObjectSymbol symbol;
-    const char *path;
-    const struct Definition *rival; /* one whose name differs only in case */
-} Definition;
 
 typedef struct Use {
     const char *name;
@@ -45,24 +37,51 @@ static bool is_binding(const ObjectSymbol *symbol) {
     return !symbol->is_weak && !symbol->is_shared && !symbol->is_archived;
 }
 
+/* Of two definitions the linker takes the one of higher standing, or else the first. */
+static int standing(const ObjectSymbol *symbol) {
+    return is_binding(symbol) + (!symbol->is_shared && !symbol->is_archived);
+}
+
+static bool is_reserved(const ObjectSymbol *symbol) {
+    return strncmp(symbol->name, "sb_", strlen("sb_")) == 0 && !symbol->is_shared &&
+           strcmp(symbol->name, "sb_transfer") != 0;
+}
+
 static bool names_native_code(const char *name) {
     const char *dot = strrchr(name, '.');
     return dot && islower((unsigned char)dot[1]);
 }
 
-static void note_symbol(void *context, const ObjectSymbol *symbol) {
+/* Names go into a linker script and assembly text between quotation marks. */
+static bool is_quotable(const char *name) {
+    return !strpbrk(name, "\"\\\n");
+}
+
+static void note_module(void *context, const char *member, size_t length, const char *bytes,
+                        size_t size) {
     Resolver *resolver = context;
+    Arena *arena = job_arena(resolver->job);
+    LinkModule *module = ARENA_NEW(arena, LinkModule);
+    *module = (LinkModule){resolver->path, bytes, size, .is_archived = member};
+    if (member)
+        module->name = arena_format(arena, "%s(%.*s)", resolver->path, (int)length, member);
+    VEC_PUSH(&resolver->modules, module);
+}
+
+/* Returns NULL if an earlier definition stands. */
+static Definition *define(Resolver *resolver, const ObjectSymbol *symbol) {
+    LinkModule *module = VEC_LAST(&resolver->modules);
     const Definition *earlier = find(&resolver->definitions, symbol->name);
     if (earlier && is_binding(&earlier->symbol) && is_binding(symbol) &&
         !names_native_code(symbol->name) &&
         !(symbol->is_absolute && earlier->symbol.is_absolute &&
           symbol->value == earlier->symbol.value))
         driver_error(&resolver->job->settings, "MULDEF", "%s is defined in both %s and %s",
-                     symbol->name, earlier->path, resolver->path);
-    if (earlier && (is_binding(&earlier->symbol) || !is_binding(symbol)))
-        return;
+                     symbol->name, earlier->module->name, module->name);
+    if (earlier && standing(symbol) <= standing(&earlier->symbol))
+        return NULL;
     Definition *definition = ARENA_NEW(job_arena(resolver->job), Definition);
-    *definition = (Definition){*symbol, resolver->path, NULL};
+    *definition = (Definition){*symbol, .module = module};
     table_put(&resolver->definitions, symbol->name, strlen(symbol->name), definition);
     const char *folded = in_case(resolver, symbol->name, toupper);
     Definition *first = find(&resolver->folded, folded);
@@ -70,6 +89,34 @@ static void note_symbol(void *context, const ObjectSymbol *symbol) {
         table_put(&resolver->folded, folded, strlen(folded), definition);
     else if (!earlier)
         first->rival = definition;
+    return definition;
+}
+
+/* In an object that has no notes of its psects, only the common block tells of an OVR psect. */
+static void note_block(Resolver *resolver, const ObjectSymbol *block) {
+    const char *dot = strrchr(block->name, '.');
+    if (!dot || strcmp(dot, ".ovr") != 0 || !is_quotable(block->name))
+        return;
+    const char *name =
+        arena_copy(job_arena(resolver->job), block->name, (size_t)(dot - block->name));
+    VEC_PUSH(&resolver->contributions,
+             (Contribution){VEC_LAST(&resolver->modules), name, block->name, block->size,
+                            .alignment = block->value});
+}
+
+static void note_symbol(void *context, const ObjectSymbol *symbol) {
+    Resolver *resolver = context;
+    LinkModule *module = VEC_LAST(&resolver->modules);
+    if (symbol->is_undefined) {
+        if (!symbol->is_weak)
+            VEC_PUSH(&module->references, symbol->name);
+        return;
+    }
+    if (symbol->is_common && !module->has_psect_notes)
+        note_block(resolver, symbol);
+    if (is_reserved(symbol))
+        VEC_PUSH(&resolver->reserved_names, symbol->name);
+    define(resolver, symbol);
 }
 
 static void note_use(Resolver *resolver, char **fields) {
@@ -92,9 +139,26 @@ static void note_use(Resolver *resolver, char **fields) {
     }
 }
 
-/* Names go into a linker script and assembly text between quotation marks. */
-static bool is_quotable(const char *name) {
-    return !strpbrk(name, "\"\\\n");
+static void note_psect(Resolver *resolver, char **fields) {
+    LinkModule *module = VEC_LAST(&resolver->modules);
+    uint32_t flags = (uint32_t)strtoul(fields[3], NULL, 10);
+    module->has_psect_notes = true;
+    VEC_PUSH(&resolver->contributions,
+             (Contribution){module, fields[1], flags & PSECT_OVR ? fields[2] : NULL,
+                            strtoull(fields[5], NULL, 10), strtoull(fields[4], NULL, 10), flags,
+                            true});
+}
+
+static void note_overlay_label(Resolver *resolver, char **fields) {
+    Definition *definition =
+        define(resolver, &(ObjectSymbol){.name = fields[1],
+                                         .is_weak = true,
+                                         .is_archived = VEC_LAST(&resolver->modules)->is_archived});
+    if (!definition)
+        return;
+    definition->is_overlay_label = true;
+    VEC_PUSH(&resolver->overlay_labels,
+             (OverlayLabel){definition, fields[3], strtol(fields[2], NULL, 10)});
 }
 
 static void note_record(void *context, const char *record) {
@@ -112,9 +176,9 @@ static void note_record(void *context, const char *record) {
     } else if (count == 6 && (strcmp(fields[0], "uses") == 0 || strcmp(fields[0], "calls") == 0)) {
         note_use(resolver, fields);
     } else if (count == 4 && strcmp(fields[0], "overlay") == 0 && is_quotable(fields[3])) {
-        bytes_printf(&resolver->script, "EXTERN(\"%s\")\nPROVIDE(\"%s\" = \"%s\" + %ld);\n",
-                     fields[3], fields[1], fields[3], strtol(fields[2], NULL, 10));
-        note_symbol(resolver, &(ObjectSymbol){.name = fields[1], .is_weak = true});
+        note_overlay_label(resolver, fields);
+    } else if (count == 6 && strcmp(fields[0], "psect") == 0 && is_quotable(fields[2])) {
+        note_psect(resolver, fields);
     }
 }
 
@@ -122,13 +186,38 @@ void resolver_read(Resolver *resolver, const char *path, const char *shown) {
     Bytes file = {0};
     resolver->path = shown;
     if (bytes_read_file(&file, path))
-        objects_read(file.data, file.length, &(ObjectReader){resolver, note_symbol, note_record});
+        objects_read(file.data, file.length,
+                     &(ObjectReader){resolver, note_module, note_symbol, note_record});
     VEC_PUSH(&resolver->files, file);
+}
+
+const Definition *resolver_definition(Resolver *resolver, const char *name) {
+    const Definition *exact = find(&resolver->definitions, name);
+    if (exact || !find(&resolver->first_use, name))
+        return exact;
+    const Definition *other = find(&resolver->folded, in_case(resolver, name, toupper));
+    return other ? find(&resolver->definitions, other->symbol.name) : NULL;
+}
+
+void resolver_check_reserved(Resolver *resolver, const char *runtime) {
+    if (!resolver->reserved_names.count)
+        return;
+    Resolver ours = {.job = resolver->job};
+    resolver_read(&ours, runtime, runtime);
+    VEC_EACH(name, &ours.reserved_names) {
+        const Definition *theirs = find(&resolver->definitions, *name);
+        if (theirs && theirs->module->is_taken && !theirs->symbol.is_shared) {
+            driver_error(&resolver->job->settings, "MULDEF",
+                         "%s is defined in both %s and the runtime", *name, theirs->module->name);
+            diag_hint(&resolver->job->settings.diag, "rename it, or make it static");
+        }
+    }
+    resolver_free(&ours);
 }
 
 /* A function in a shared library has no address below 2 GiB until a jump stands for it. */
 static void add_thunk(Resolver *resolver, const char *name, const char *function) {
-    bytes_printf(&resolver->thunks, ".globl \"%s\"\n\"%s\": " JUMP_FORMAT "\n", name, name,
+    bytes_printf(&resolver->assembly, ".text\n.globl \"%s\"\n\"%s\": " JUMP_FORMAT "\n", name, name,
                  function);
 }
 
@@ -189,7 +278,7 @@ void resolver_report_undefined(Resolver *resolver, const char *name) {
         use ? NULL : find(&resolver->folded, in_case(resolver, name, toupper));
     if (other)
         diag_hint(&settings->diag, "%s defines %s; C reaches MACRO routines through spitbrook.h",
-                  other->path, other->symbol.name);
+                  other->module->name, other->symbol.name);
     for (; use; use = use->next)
         report_use(resolver, use, "UDFSYM",
                    is_system_name(name)
@@ -206,5 +295,11 @@ void resolver_free(Resolver *resolver) {
     VEC_FREE(&resolver->files);
     VEC_FREE(&resolver->uses);
     bytes_free(&resolver->script);
-    bytes_free(&resolver->thunks);
+    bytes_free(&resolver->assembly);
+    VEC_EACH(module, &resolver->modules)
+        VEC_FREE(&(*module)->references);
+    VEC_FREE(&resolver->modules);
+    VEC_FREE(&resolver->contributions);
+    VEC_FREE(&resolver->overlay_labels);
+    VEC_FREE(&resolver->reserved_names);
 }

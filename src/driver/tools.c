@@ -1,6 +1,8 @@
 /* The temporary folder, and running the C compiler and the linker. No shell is involved. */
 #include "driver/job.h"
 
+#include "base/home.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -44,7 +46,36 @@ void job_clean_up(Job *job) {
     job->folder = NULL;
 }
 
-static int spawn(pid_t *child, char *const *command, const char *errors) {
+const char *job_installed(Job *job, const char *name) {
+    char *path = home_path(name);
+    const char *copy = arena_format(job_arena(job), "%s", path);
+    free(path);
+    return copy;
+}
+
+/* A makefile may well export CC=macro32, which must not start itself for ever. */
+static bool is_one_of_ours(Job *job, const char *program) {
+    const char *name = job_stem(job, program);
+    return strcmp(name, "macro32") == 0 || strcmp(name, "macro64") == 0;
+}
+
+void job_start_cc(Job *job, Strings *command) {
+    const char *given = getenv("CC");
+    char *rest = arena_format(job_arena(job), "%s", given ? given : "");
+    const char *separators = strchr(rest, '/') && access(rest, X_OK) == 0 ? "" : " \t";
+    for (char *word; (word = strsep(&rest, separators));) {
+        if (is_one_of_ours(job, word)) {
+            command->count = 0;
+            break;
+        }
+        if (*word)
+            VEC_PUSH(command, word);
+    }
+    if (!command->count)
+        VEC_PUSH(command, "cc");
+}
+
+static int spawn(pid_t *child, char *const *command, Capture capture, const char *path) {
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
     sigset_t none;
@@ -55,12 +86,14 @@ static int spawn(pid_t *child, char *const *command, const char *errors) {
     posix_spawn_file_actions_init(&actions);
     /* Messages that are captured get read, so they must be in English. */
     VEC(char *) environment = {0};
-    if (errors) {
-        posix_spawn_file_actions_addopen(&actions, 2, errors, O_WRONLY | O_CREAT | O_TRUNC, 0600);
+    if (capture != CAPTURE_NOTHING) {
+        posix_spawn_file_actions_addopen(&actions, 2, path, O_WRONLY | O_CREAT | O_TRUNC, 0600);
         VEC_PUSH(&environment, "LC_ALL=C");
     }
+    if (capture == CAPTURE_BOTH)
+        posix_spawn_file_actions_adddup2(&actions, 2, 1);
     for (char **variable = environ; *variable; variable++)
-        if (!errors || strncmp(*variable, "LC_ALL=", strlen("LC_ALL=")) != 0)
+        if (capture == CAPTURE_NOTHING || strncmp(*variable, "LC_ALL=", strlen("LC_ALL=")) != 0)
             VEC_PUSH(&environment, *variable);
     VEC_PUSH(&environment, NULL);
     int error = posix_spawnp(child, command[0], &actions, &attributes, command, environment.items);
@@ -70,12 +103,13 @@ static int spawn(pid_t *child, char *const *command, const char *errors) {
     return error;
 }
 
-bool job_run_tool(Job *job, Strings *command, const char *errors) {
+bool job_run_tool(Job *job, Strings *command, Capture capture, const char *path) {
     for (size_t i = 0; job->verbose && i < command->count; i++)
         fprintf(stderr, "%s%c", command->items[i], i + 1 < command->count ? ' ' : '\n');
     VEC_PUSH(command, NULL);
     pid_t child;
-    int status = 0, error = spawn(&child, (char *const *)command->items, errors);
+    int status = 0, error = spawn(&child, (char *const *)command->items, capture, path);
+    command->count--;
     if (error) {
         driver_error(&job->settings, "NOTOOL", "cannot run %s: %s", command->items[0],
                      strerror(error));

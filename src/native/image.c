@@ -1,14 +1,16 @@
 /* Writes psects and symbols as assembly text inside the LLVM module.
  *
  * A read-only psect is an ELF section with its bytes in place. A writable one is a section of
- * zeros, and an OVR one a common block; a constructor copies in the bytes that the source stored.
- * That keeps large reservations out of the file, and lets modules overlay one another. The same
- * constructor computes the values that ELF relocations cannot express. */
+ * zeros, and an OVR one a common block, which the link step places; a constructor copies in the
+ * bytes that the source stored. That keeps large reservations out of the file, and lets modules
+ * overlay one another. The same constructor computes the values that ELF relocations cannot
+ * express, operands of instructions among them. */
 #include "native/internal.h"
 
 #include "native/ir.h"
 
 #include <inttypes.h>
+#include <stddef.h>
 #include <string.h>
 
 /* A run of zeros this long is not worth copying. */
@@ -36,13 +38,17 @@ void native_quote(Bytes *text, const void *bytes, size_t length) {
 }
 
 static bool is_copied(const Psect *psect) {
-    return native_is_writable(psect);
+    return psect->flags & (PSECT_WRT | PSECT_OVR);
+}
+
+static bool is_simple(const Expr *value) {
+    return value->kind == EXPR_PSECT || value->kind == EXPR_SYMBOL;
 }
 
 /* The linker rejects a longword that falls outside 0 to 2^32, where MACRO wraps. */
 static bool is_relocation(const Fixup *fixup) {
     const Expr *value = &fixup->value;
-    if (value->kind != EXPR_PSECT && value->kind != EXPR_SYMBOL)
+    if (!is_simple(value))
         return false;
     int64_t least = value->kind == EXPR_PSECT ? -0x10000 : 0;
     return fixup->size == 8 ||
@@ -189,21 +195,70 @@ static void write_externals(Writer *writer) {
     }
 }
 
-static void compute_fixups(Native *native, const Psect *psect) {
+static Value computed(Native *native, const Expr *value) {
     Type type = native->options.quadword_constants ? native->i64 : native->i32;
+    return ir_signed(native, native_expression(native, value, type), native->i64);
+}
+
+static void compute_fixups(Native *native, const Psect *psect) {
     VEC_EACH(fixup, &psect->fixups) {
         if (fixup->in_instruction || is_relocation(fixup))
             continue;
-        Value value =
-            ir_signed(native, native_expression(native, &fixup->value, type), native->i64);
+        Value value = computed(native, &fixup->value);
         Value place = native_image_pointer(native, psect, fixup->offset);
-        if (is_copied(psect))
+        if (psect->flags & PSECT_WRT)
             native_store(native, ir_signed(native, value, ir_integer(native, fixup->size * 8)),
                          place);
         else
             native_call(native, "sb_patch", native->nothing,
                         VALUES(place, value, ir_constant(native->i32, fixup->size)));
     }
+}
+
+/* An instruction that nothing reaches does not make the program need its externals. */
+static bool is_available(Native *native, const Expr *value) {
+    switch (value->kind) {
+    case EXPR_CONSTANT:
+    case EXPR_PSECT: return true;
+    case EXPR_SYMBOL:
+    case EXPR_MASK:
+        return table_get(&native->externals, value->symbol->name, strlen(value->symbol->name));
+    case EXPR_NEGATE:
+    case EXPR_COMPLEMENT: return is_available(native, value->left);
+    default: return is_available(native, value->left) && is_available(native, value->right);
+    }
+}
+
+/* Writes a row of the LinkedOperand table. The linker gives the value, if it can. */
+static void write_operand(Writer *writer, const Psect *psect, const Fixup *fixup, unsigned row) {
+    Native *native = writer->native;
+    const OperandField *field = &fixup->field;
+    bytes_printf(&writer->text, ".quad \"%s\"+%" PRIu32 ", ", native_psect_symbol(native, psect),
+                 fixup->offset);
+    if (is_simple(&fixup->value)) {
+        write_reference(writer, &fixup->value);
+    } else {
+        bytes_add_text(&writer->text, "0\n");
+        native_store(native, computed(native, &fixup->value),
+                     native_offset(native, native_symbol(native, ".Loperands"),
+                                   row * sizeof(LinkedOperand) + offsetof(LinkedOperand, value)));
+    }
+    bytes_printf(&writer->text, ".byte %u, %u, %u, %u, %u\n.p2align 3\n", fixup->size, field->shift,
+                 field->width, field->scale, field->is_relative);
+}
+
+/* No lowered code uses these bytes, but a program may read its own instructions. */
+static void fill_operands(Writer *writer) {
+    Native *native = writer->native;
+    unsigned count = 0;
+    bytes_add_text(&writer->text, ".data\n.p2align 3\n.Loperands:\n");
+    VEC_EACH(psect, &native->source->psects)
+        VEC_EACH(fixup, &(*psect)->fixups)
+            if (fixup->field.width && is_available(native, &fixup->value))
+                write_operand(writer, *psect, fixup, count++);
+    if (count)
+        native_call(native, "sb_fill_operands", native->nothing,
+                    VALUES(native_symbol(native, ".Loperands"), ir_constant(native->i32, count)));
 }
 
 static void write_constructor(Writer *writer) {
@@ -216,6 +271,7 @@ static void write_constructor(Writer *writer) {
     VEC_EACH(psect, &native->source->psects)
         if ((*psect)->flags & PSECT_REL)
             compute_fixups(native, *psect);
+    fill_operands(writer);
     LLVMBuildRetVoid(native->builder);
     bytes_printf(&writer->text, ".section .rodata\n.p2align 3\n.Lcopies:\n%s",
                  bytes_text(&writer->copies));
@@ -234,8 +290,7 @@ void native_write_image(Native *native) {
             write_psect(&writer, *psect);
     VEC_EACH(symbol, &module->symbols)
         write_symbol(&writer, *symbol);
-    if (module->has_transfer &&
-        (module->transfer.kind == EXPR_PSECT || module->transfer.kind == EXPR_SYMBOL)) {
+    if (module->has_transfer && is_simple(&module->transfer)) {
         bytes_add_text(&writer.text,
                        ".section .rodata\n.p2align 2\n.weak sb_transfer\nsb_transfer: .long ");
         write_reference(&writer, &module->transfer);

@@ -19,10 +19,15 @@ void native_write_notes(Native *native, Bytes *text) {
     bytes_printf(&notes, "spitbrook\t%d%c", ABI_VERSION, '\0');
     VEC_EACH(external, &native->external_order)
         note_external(native, &notes, *external);
+    VEC_EACH(psect, &native->source->psects)
+        if ((*psect)->flags & PSECT_REL)
+            bytes_printf(&notes, "psect\t%s\t%s\t%u\t%u\t%u%c", (*psect)->name,
+                         native_psect_symbol(native, *psect), (*psect)->flags & ~PSECT_MIX,
+                         1U << (*psect)->alignment, (*psect)->size, '\0');
     VEC_EACH(each, &native->source->symbols) {
         const Symbol *symbol = *each;
-        if (symbol->defined && symbol->global && symbol->value.kind == EXPR_PSECT &&
-            symbol->value.psect->flags & PSECT_OVR)
+        if (symbol->defined && (symbol->global || symbol->weak) &&
+            symbol->value.kind == EXPR_PSECT && symbol->value.psect->flags & PSECT_OVR)
             bytes_printf(&notes, "overlay\t%s\t%d\t%s%c", native_object_name(native, symbol->name),
                          (int)symbol->value.value, native_psect_symbol(native, symbol->value.psect),
                          '\0');

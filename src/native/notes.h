@@ -5,6 +5,7 @@
  *     uses NAME LINE COLUMN PATH TEXT      an external, and the first line that uses it
  *     calls NAME LINE COLUMN PATH TEXT     the same, for one that CALLS or CALLG names
  *     overlay NAME OFFSET BLOCK            a global label inside the common block of an OVR psect
+ *     psect NAME SYMBOL FLAGS ALIGN SIZE   a relocatable psect; the first release has none of these
  *
  * A reader skips records that it does not know. */
 #pragma once

@@ -244,7 +244,7 @@ class Batch:
     TOOL = "macro64"
     FEATURES = ["pointers", "stack_pointers", "neighbours", "overlays", "indirect", "jumps", "skip",
                 "floating"]
-    OFF = ["overlays"]
+    OFF = []
     flags = []
 
     def __init__(self, rng, features, count):

@@ -102,6 +102,10 @@ void encode_field(Assembler *as, Encoding *encoding, const AlphaField *field,
     encoding->word &= ~field_bits(field, -1);
     if (!field_value(field, operand->value, as->psect, as->psect->location, &value)) {
         defer(as, encoding, FIXUP_FIELD, field, operand);
+        bool branches = field->kind == FIELD_BRANCH;
+        if (field->kind != FIELD_HINT)
+            encoding->fixup.field =
+                (OperandField){field->shift, field->width, 2 * branches, branches};
         return;
     }
     if (!field_holds(field, value))

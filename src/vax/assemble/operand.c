@@ -294,6 +294,8 @@ static void store_extra(Assembler *as, const Operand *operand, Location where) {
                    .kind = operand->extra_kind,
                    .value = record->value,
                    .where = where};
+    fixup.field = (OperandField){.width = fixup.kind == FIXUP_LITERAL ? 6 : 8 * fixup.size,
+                                 .is_relative = fixup.kind >= FIXUP_RELATIVE};
     if (record->value.kind == EXPR_CONSTANT && fixup.kind < FIXUP_RELATIVE) {
         check_fit(as, &fixup, record->value.value);
         asm_store_integer(as, (VaxBits)record->high << 64 | (uint64_t)record->value.value, size);

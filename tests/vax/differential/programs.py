@@ -167,7 +167,7 @@ class Program:
 class Batch:
     TOOL = "macro32"
     FEATURES = BOTH + VAX_ONLY + COMPILER_ONLY
-    OFF = ["faults", "overlays", "neighbours", "argument_aliases", "call_inline", "skip_by_helper",
+    OFF = ["faults", "neighbours", "argument_aliases", "call_inline", "skip_by_helper",
            "leaves_argument", "entry_jumps", "ap_base"]
 
     def __init__(self, rng, features, count):
