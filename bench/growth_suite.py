@@ -2,6 +2,7 @@
 
 A row is a function that takes a count, prepares what it needs, and returns the command to time.
 """
+import subprocess
 from typing import Callable
 
 from harness import Bench, Command
@@ -67,5 +68,78 @@ def tpu_rows(bench: Bench) -> None:
     compare(bench, "EVE: files on the command line", edited, 500)
 
 
+# ---- The runtime ----
+
+# Runs each step for every number from 1 to COUNT, which is in R6. NAME is that number's name.
+PROGRAM = """\
+        .PSECT  DATA,NOEXE,QUAD
+FAB:    $FAB    FNA=TEXT,NAM=NAM
+NAM:    $NAM    RSA=RESULT,RSS=255
+DELAY:  .LONG   0,-10
+NAME:   .LONG   0,TEXT
+VALUE:  .LONG   8,RESULT
+FORM:   .ASCID  /{form}/
+TEXT:   .BLKB   64
+RESULT: .BLKB   255
+        .MACRO  ON      ROUTINE
+        PUSHAQ  VALUE
+        PUSHAQ  NAME
+        CALLS   #2,G^ROUTINE
+        .ENDM
+        .PSECT  CODE,EXE,NOWRT
+        .ENTRY  MAIN,^M<R6>
+{loops}
+        RET
+        .END    MAIN
+"""
+LOOP = """\
+        CLRL    R6
+{label}$:     INCL    R6
+        MOVL    #64,NAME
+        $FAO_S  FORM,NAME,NAME,R6
+        MOVB    NAME,FAB+FAB$B_FNS
+        {step}
+        BLBS    R0,{label}1$
+        RET
+{label}1$:    CMPL    R6,#{count}
+        BGEQ    {label}2$
+        BRW     {label}$
+{label}2$:
+"""
+
+
+def runtime_rows(bench: Bench) -> None:
+    def program(name: str, form: Callable[[int], str], *steps: str) -> Row:
+        def row(count: int) -> Command:
+            loops = "".join(LOOP.format(label=label, step=step, count=count)
+                            for label, step in enumerate(steps, 1))
+            source = bench.scratch / f"{name}{count}.mar"
+            source.write_text(PROGRAM.format(form=form(count), loops=loops))
+            subprocess.run([bench.bin / "macro32", source, "-o", source.with_suffix("")],
+                           check=True)
+            return [source.with_suffix("")]
+        return row
+
+    def in_folder(name: str) -> Callable[[int], str]:
+        return lambda count: f"[.{folder_of(bench, count, 'File{}.txt')}]{name}"
+
+    def plain(_count: int) -> str:
+        return "NAME_!UL"
+
+    compare(bench, "RMS: files opened in one folder, in another case",
+            program("open", in_folder("FILE!UL.TXT"), "$OPEN FAB\n\t$CLOSE FAB"), 1_000)
+    compare(bench, "RMS: files created in one folder, then erased",
+            program("create", in_folder("NEW!UL.TXT"), "$CREATE FAB\n\t$CLOSE FAB", "$ERASE FAB"),
+            1_000)
+    compare(bench, "Timers set, then cancelled by id",
+            program("timers", plain, "MULL3 R6,#1234567891,DELAY\n\t$SETIMR_S #1,DELAY,,R6",
+                    "$CANTIM_S R6"), 20_000)
+    for kind in ("SYMBOL", "LOGICAL"):
+        compare(bench, f"LIB$SET_{kind}, then GET and DELETE",
+                program(kind, plain, f"ON LIB$SET_{kind}", f"ON LIB$GET_{kind}",
+                        f"PUSHAQ NAME\n\tCALLS #1,G^LIB$DELETE_{kind}"), 5_000)
+
+
 def run(bench: Bench) -> None:
     tpu_rows(bench)
+    runtime_rows(bench)

@@ -1,5 +1,6 @@
 /* Turns the processor's faults, and the traps that compiled code detects, into VMS conditions. */
 #include "core/machine.h"
+#include "support/signals.h"
 #include "vms/symbols.h"
 
 #include <signal.h>
@@ -76,8 +77,7 @@ static void on_fault(int number, siginfo_t *info, void *context) {
     if (probe_failure)
         siglongjmp(*probe_failure, 1);
     if (info->si_code <= 0 || !sb_running) {
-        signal(number, SIG_DFL);
-        raise(number);
+        signals_end(number, context);
         return;
     }
     uint32_t vector[] = {SS$_ACCVIO, was_write(context) ? REASON_WRITE : 0,

@@ -101,6 +101,8 @@ SERVICE(SYS$DASSGN, 1) {
 void request_finish(Request *request, Status status, size_t count, uint32_t extra) {
     request->result = (uint16_t)status | (uint32_t)(uint16_t)count << 16 | (uint64_t)extra << 32;
     completion_post(&request->completion, request->result);
+    if (request->finished)
+        request->finished(request);
     if (!request->awaited)
         free(request);
 }
@@ -154,6 +156,12 @@ uint64_t request_perform(Request model) {
     return succeeded(status) ? result : status;
 }
 
+Status request_begin(Request model) {
+    uint64_t unused;
+    model.completion.flag = EFN$C_ENF;
+    return submit(&model, &unused);
+}
+
 static Status queue_io(Args args, bool wait) {
     Request request = {.completion = {arg(args, 1), arg(args, 4), arg(args, 5), arg(args, 6)},
                        .function = arg(args, 3) & IO$M_FCODE,
@@ -162,9 +170,13 @@ static Status queue_io(Args args, bool wait) {
     uint64_t result;
     for (unsigned i = 1; i < COUNT_OF(request.p); i++)
         request.p[i] = arg(args, 6 + i);
-    TRY(channel_find(arg(args, 2), &request.channel));
-    TRY(completion_begin(&request.completion));
-    return submit(&request, &result);
+    Status status = completion_begin(&request.completion);
+    if (succeeded(status))
+        status = channel_find(arg(args, 2), &request.channel);
+    if (succeeded(status))
+        return submit(&request, &result);
+    flag_set(request.completion.flag); /* so that no one waits for a request that was refused */
+    return status;
 }
 
 SERVICE(SYS$QIO, 3) {

@@ -11,9 +11,12 @@ typedef struct Request {
     Channel *channel;
     Completion completion;
     unsigned function, modifiers;
-    uint32_t p[7];        /* P1 to P6 */
-    uint64_t result;      /* the status block; 0 until it is done */
-    bool awaited;         /* whoever waits frees it */
+    uint32_t p[7];   /* P1 to P6 */
+    uint64_t result; /* the status block; 0 until it is done */
+    bool awaited;    /* whoever waits frees it */
+    /* If it is not NULL, this is told when the request ends. It must not run the program's code. */
+    void (*finished)(const struct Request *request);
+    void *owner;
     struct Request *next; /* the driver's */
 } Request;
 
@@ -49,6 +52,8 @@ Status device_find(Text text, Channel *model);
 void request_finish(Request *request, Status status, size_t count, uint32_t extra);
 /* Starts a request on behalf of the runtime, and waits. Returns the status block. */
 uint64_t request_perform(Request model);
+/* The same without waiting. After a failure, `finished` is not called. */
+Status request_begin(Request model);
 /* Takes the channel's requests from a queue and ends them. */
 void requests_cancel(Request **queue, const Channel *channel);
 void request_append(Request **queue, Request *request);
@@ -58,11 +63,20 @@ Device *terminal_device(const FILE *stream);
 /* Reads a line of SYS$INPUT as RMS does, prompting only on a real terminal. The line lasts until
  * the next. `modifiers` and `seconds` are those of $QIO. Returns an RMS status. */
 Status terminal_read_line(Text prompt, unsigned modifiers, unsigned seconds, Text *line);
+/* The parts of that, for a caller that will not wait: whether a read could; the request, given its
+ * channel and buffer; and the RMS status for its status block. */
+bool terminal_may_wait(void);
+void terminal_ask_line(Request *request, Text prompt, unsigned modifiers, unsigned seconds);
+Status terminal_line_status(uint64_t result);
 /* Writes with carriage control, given as in P4 of $QIO. */
 enum { CONTROL_LINE = ' ' };
 void terminal_write(FILE *stream, Text text, uint32_t control);
 /* Gives the terminal back as it was found, for another program to use. */
 void terminal_release(void);
+
+/* Writes across signals, and waits if the descriptor is non-blocking. Returns how much was written;
+ * errno says why if that is not all. */
+size_t standard_write(int fd, Text text);
 
 Device *disk_device(void);
 Device *null_device(void);

@@ -50,11 +50,15 @@ static uint32_t blocks(const Device *device, bool only_free) {
                    INT32_MAX);
 }
 
+static Value truth(bool value) {
+    return value_shown(value_longword(value), value ? "TRUE" : "FALSE");
+}
+
 static Value describe_flag(const Device *device, unsigned code) {
     uint32_t longwords[] = {device->characteristics, device->dependent, device->dependent2};
     for (size_t i = 0; i < COUNT_OF(flags); i++)
         if (flags[i].code == code)
-            return value_longword(longwords[flags[i].longword] >> flags[i].bit & 1);
+            return truth(longwords[flags[i].longword] >> flags[i].bit & 1);
     return (Value){0};
 }
 
@@ -89,8 +93,9 @@ static Value describe(const void *subject, unsigned code) {
     case DVI$_DEVCHAR2:
     case DVI$_ERRCNT:
     case DVI$_OPCNT:
-    case DVI$_RECSIZ:
-    case DVI$_VPROT: return value_longword(0);
+    case DVI$_RECSIZ: return value_longword(0);
+    case DVI$_VPROT:
+        return value_shown(value_longword(0), "SYSTEM=RWLP,OWNER=RWLP,GROUP=RWLP,WORLD=RWLP");
     default: return describe_flag(device, code);
     }
 }

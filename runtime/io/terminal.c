@@ -2,6 +2,7 @@
 #include "io/terminal.h"
 
 #include "base/vec.h"
+#include "support/signals.h"
 
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -179,7 +180,7 @@ void terminal_note_output(Text text) {
 
 /* VMS starts a line with LF and ends it with CR; Linux ends it with both. So the first LF is
  * needed only where a prompt or a bare write has left the cursor within a line. */
-void terminal_write(FILE *stream, Text text, uint32_t control) {
+static void write_line(FILE *stream, Text text, uint32_t control, bool exactly) {
     enum { RETURN = 0x80 | '\r', FORM_FEED = 0x80 | '\f' };
     unsigned prefix = (uint8_t)(control >> 16), postfix = control >> 24, fortran = (uint8_t)control;
     if (fortran) {
@@ -188,11 +189,25 @@ void terminal_write(FILE *stream, Text text, uint32_t control) {
     }
     if (prefix && postfix == RETURN)
         postfix = 1;
+    if (!signal_hooks.rescue_output)
+        standard_guard_output();
+    signals_hold();
     put_control(stream, prefix && prefix < 0x80 ? prefix - !within_line : prefix);
     within_line &= !prefix && !postfix;
-    if (text.length)
+    if (text.length && exactly)
+        tty_write_exactly(stream, text);
+    else if (text.length)
         fwrite_unlocked(text.data, 1, text.length, stream);
     put_control(stream, postfix);
+    signals_release();
+}
+
+static bool passes_all(void) {
+    return terminal.dependent & TT$M_PASSALL || terminal.dependent2 & TT2$M_PASTHRU;
+}
+
+void terminal_write(FILE *stream, Text text, uint32_t control) {
+    write_line(stream, text, control, passes_all());
 }
 
 static Status write_text(Request *request) {
@@ -201,7 +216,10 @@ static Status write_text(Request *request) {
     TRY(readable(request->p[1], text.length));
     if (stream != stdout)
         fflush(stdout);
-    terminal_write(stream, text, request->function == IO$_WRITEPBLK ? 0 : request->p[4]);
+    bool physical = request->function == IO$_WRITEPBLK;
+    write_line(stream, text, physical ? 0 : request->p[4],
+               request->channel->device == &terminal &&
+                   (physical || request->modifiers & IO$M_NOFORMAT || passes_all()));
     if (request->channel->device == &terminal) {
         fflush(stream);
         if (!request->p[4] || (uint8_t)request->p[4] == '$')
@@ -243,16 +261,17 @@ static void describe_terminal(void) {
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0)
         ioctl(STDIN_FILENO, TIOCGWINSZ, &size);
     uint32_t page = size.ws_row ? smaller(size.ws_row, UINT8_MAX) : DEFAULT_PAGE;
-    terminal = (Device){
-        .driver = &driver,
-        .name = "TTA0",
-        .class = DC$_TERM,
-        .type = TT$_VT200_SERIES,
-        .characteristics = DEV$M_REC | DEV$M_CCL | DEV$M_TRM | DEV$M_AVL | DEV$M_IDV | DEV$M_ODV,
-        .buffer_size = size.ws_col ? size.ws_col : DEFAULT_WIDTH,
-        .dependent = TT$M_LOWER | TT$M_WRAP | TT$M_SCOPE | TT$M_MECHTAB | TT$M_TTSYNC |
-                     TT$M_EIGHTBIT | page << TT$V_PAGE,
-        .dependent2 = TT2$M_ANSICRT | TT2$M_DECCRT | TT2$M_DECCRT2 | TT2$M_AVO | TT2$M_EDITING};
+    terminal = (Device){.driver = &driver,
+                        .name = "TTA0",
+                        .class = DC$_TERM,
+                        .type = TT$_VT200_SERIES,
+                        .characteristics =
+                            DEV$M_REC | DEV$M_CCL | DEV$M_TRM | DEV$M_AVL | DEV$M_IDV | DEV$M_ODV,
+                        .buffer_size = size.ws_col ? size.ws_col : DEFAULT_WIDTH,
+                        .dependent = TT$M_LOWER | TT$M_WRAP | TT$M_SCOPE | TT$M_MECHTAB |
+                                     TT$M_TTSYNC | TT$M_EIGHTBIT | page << TT$V_PAGE,
+                        .dependent2 = TT2$M_ANSICRT | TT2$M_DECCRT | TT2$M_DECCRT2 | TT2$M_AVO |
+                                      TT2$M_EDITING | TT2$M_INSERT};
 }
 
 /* A stream that is a pipe or file works the same, but does not claim to be a terminal. */

@@ -1,4 +1,4 @@
-/* The three parts of the terminal driver: Linux's line, reading, and everything else. */
+/* The parts of the terminal driver: Linux's line, reading, and everything else. */
 #pragma once
 
 #include "io/device.h"
@@ -13,16 +13,59 @@ bool tty_present(void);
  * Ctrl/C and flow control are ordinary characters too. */
 void tty_take(bool pass_all);
 bool tty_is_taken(void);
+/* Whether the next character read was typed before the terminal was taken, so that Linux has made
+ * a line feed of Return. Call it once for each character. */
+bool tty_was_cooked(void);
+/* Writes with none of Linux's processing, such as CR LF for LF. */
+void tty_write_exactly(FILE *stream, Text text);
 /* Has Ctrl/C call `handler` from the event loop, or, with NULL, end the program again. */
 void tty_catch_interrupt(void (*handler)(void));
+
+/* standard.c */
+
+/* Has what waits in C's stdout written if a signal ends the program. */
+void standard_guard_output(void);
 
 /* terminal.c */
 
 /* Notes what has just gone to the real terminal, to know whether its cursor is within a line. */
 void terminal_note_output(Text text);
 
+/* line_edit.c */
+
+typedef struct {
+    Text buffer;
+    size_t length, cursor;
+    unsigned awaited; /* bytes of the character that is being typed */
+    bool echoes, overstrikes;
+    bool moves, recalls; /* the cursor can be moved; the last line can be had again */
+} Line;
+
+enum {
+    KEY_NONE = 256,
+    KEY_UNFINISHED,
+    KEY_UP,
+    KEY_DOWN,
+    KEY_RIGHT,
+    KEY_LEFT,
+    KEY_HOME,
+    KEY_END,
+    KEY_REMOVE
+};
+
+/* The buffer must have room. */
+void line_add(Line *line, uint8_t byte);
+/* Returns whether the character or KEY_ code was an editing key. */
+bool line_edit(Line *line, int key);
+/* The key whose sequence follows an ESC in `typed`, and its length there. */
+int line_key_of(Text typed, size_t *length);
+void line_show(Line *line);
+void line_remember(const Line *line);
+
 /* terminal_read.c */
 
+/* Writes a prompt or an echo. */
+void terminal_show(Text text);
 Status terminal_start_read(Request *request, const Device *settings);
 void terminal_cancel_reads(const Channel *channel);
 /* Ends the read in progress, if there is one. */

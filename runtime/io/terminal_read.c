@@ -7,6 +7,7 @@
 
 #include <poll.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { ESCAPE = 27, DELETE = 127, SS3 = 0x8F, CSI = 0x9B, NOTHING_YET = -2, TYPEAHEAD_SIZE = 4096 };
@@ -15,10 +16,10 @@ typedef enum { NO_SEQUENCE, AFTER_ESCAPE, IN_INTERMEDIATES, IN_CONTROL_SEQUENCE 
 
 typedef struct Read {
     Request *request;
-    Text buffer, prompt;
-    size_t length;
+    Line line;
+    Text prompt;
     unsigned modifiers, seconds;
-    bool extended, pass_all, has_terminators, begun;
+    bool extended, pass_all, has_terminators, no_edit, no_recall, begun;
     uint8_t terminators[32];
     SequenceState sequence;
     size_t sequence_length; /* which lies in the buffer, after the text */
@@ -74,17 +75,12 @@ size_t terminal_typeahead(uint8_t *first) {
 }
 
 /* Echo belongs on the screen even when the output goes to a file. */
-static void show(Text text) {
+void terminal_show(Text text) {
     fflush(stdout);
-    if (!tty_present() || write(STDIN_FILENO, text.data, text.length) < 0)
+    if (!tty_present() || standard_write(STDIN_FILENO, text) < text.length)
         fwrite(text.data, 1, text.length, stdout);
     if (tty_present())
         terminal_note_output(text);
-}
-
-static void echo(const Read *read, Text text) {
-    if (tty_present() && !(read->modifiers & IO$M_NOECHO))
-        show(text);
 }
 
 static void finish(Status status, uint8_t terminator, size_t terminator_length) {
@@ -93,62 +89,68 @@ static void finish(Status status, uint8_t terminator, size_t terminator_length) 
     uint32_t extra = terminator | terminator_length << 16;
     if (read->extended)
         extra |= 0xFF00;
-    request_finish(read->request, status, read->length, extra);
+    request_finish(read->request, status, read->line.length, extra);
     free(read);
 }
 
 static void finish_sequence(Read *read, Status status) {
-    finish(status, read->buffer.data[read->length], read->sequence_length);
+    finish(status, read->line.buffer.data[read->line.length], read->sequence_length);
 }
 
 /* sequence = ESC {intermediate} final | (ESC "[" | CSI) {parameter} final | (ESC "O" | SS3) final
  */
 static void continue_sequence(Read *read, uint8_t character) {
-    read->buffer.data[read->length + read->sequence_length++] = (char)character;
+    read->line.buffer.data[read->line.length + read->sequence_length++] = (char)character;
     bool opening = read->sequence == AFTER_ESCAPE;
     if (character < ' ' || character >= DELETE)
         finish_sequence(read, SS$_BADESCAPE);
     else if (!(opening && (character == '[' || character == 'O' || character == '?')) &&
              character >= (read->sequence == IN_CONTROL_SEQUENCE ? '@' : '0'))
         finish_sequence(read, SS$_NORMAL);
-    else if (read->length + read->sequence_length == read->buffer.length)
+    else if (read->line.length + read->sequence_length == read->line.buffer.length)
         finish_sequence(read, SS$_PARTESCAPE);
     else if (opening)
         read->sequence = character == '[' ? IN_CONTROL_SEQUENCE : IN_INTERMEDIATES;
 }
 
 static void begin_sequence(Read *read, uint8_t character) {
-    read->buffer.data[read->length] = (char)character;
+    read->line.buffer.data[read->line.length] = (char)character;
     read->sequence_length = 1;
     read->sequence = character == ESCAPE ? AFTER_ESCAPE
                      : character == CSI  ? IN_CONTROL_SEQUENCE
                                          : IN_INTERMEDIATES;
-    if (read->length + 1 == read->buffer.length)
+    if (read->line.length + 1 == read->line.buffer.length)
         finish_sequence(read, SS$_PARTESCAPE);
 }
 
-/* A character of UTF-8 goes whole. */
-static void rub_out(Read *read) {
-    while (read->length && (read->buffer.data[--read->length] & 0xC0) == 0x80) {
-    }
-    echo(read, text_from("\b \b"));
+/* The editing key whose sequence has begun, or ESCAPE. A sequence comes all at once, which tells it
+ * from the Escape key. */
+static int take_key(void) {
+    enum { PATIENCE_MILLISECONDS = 100 };
+    size_t length = 0;
+    int key;
+    bool more;
+    do {
+        more = gather_typeahead();
+        key = line_key_of((Text){(char *)typeahead, typeahead_length}, &length);
+    } while (
+        key == KEY_UNFINISHED && more &&
+        poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, PATIENCE_MILLISECONDS) > 0);
+    if (key == KEY_NONE || key == KEY_UNFINISHED)
+        return ESCAPE;
+    while (length--)
+        next_character();
+    return key;
 }
 
 /* Returns whether the character was an editing key. */
 static bool edit(Read *read, uint8_t character) {
-    if (character == DELETE || character == '\b') {
-        if (read->length)
-            rub_out(read);
-    } else if (character == CTRL_U || character == CTRL_X) {
-        while (read->length)
-            rub_out(read);
-    } else if (character == CTRL_R) {
-        show(text_from("\r\n"));
-        show(read->prompt);
-        echo(read, (Text){read->buffer.data, read->length});
-    } else {
-        return false;
-    }
+    if (character != CTRL_R)
+        return line_edit(&read->line,
+                         character == ESCAPE && read->line.moves ? take_key() : character);
+    terminal_show(text_from("\r\n"));
+    terminal_show(read->prompt);
+    line_show(&read->line);
     return true;
 }
 
@@ -158,15 +160,19 @@ static bool is_terminator(const Read *read, uint8_t character) {
     return character < ' ' && (character < '\b' || character > '\f');
 }
 
-/* A line that was typed before the terminal was taken ends in LF, as do those of a pipe. */
+/* A line that was typed before the terminal was taken ends in LF, as do those of a pipe. A read
+ * that filters nothing and does not end at Return wants the bytes as they are. */
 static uint8_t as_typed(const Read *read, uint8_t character) {
+    bool cooked = !tty_present() || tty_was_cooked(), filters = !(read->modifiers & IO$M_NOFILTR);
+    bool wants_line = is_terminator(read, '\r') && read->line.buffer.length > 1;
     if (read->modifiers & IO$M_CVTLOW && character >= 'a' && character <= 'z')
         return upcase((char)character);
     if (read->pass_all || is_terminator(read, '\n'))
         return character;
-    if (character == '\n' && (!tty_present() || read->buffer.length > 1))
+    if (character == '\n' &&
+        (cooked ? filters || is_terminator(read, '\r') : filters && wants_line))
         return '\r';
-    return character == CTRL_D && tty_present() && !read->length && read->buffer.length > 1
+    return character == CTRL_D && tty_present() && filters && wants_line && !read->line.length
                ? CTRL_Z
                : character;
 }
@@ -186,15 +192,18 @@ static void accept(Read *read, uint8_t character) {
     if (filters && !(read->has_terminators && is_terminator(read, character)) &&
         edit(read, character))
         return;
-    read->buffer.data[read->length] = (char)character;
     if (is_terminator(read, character)) {
-        if (!(read->modifiers & IO$M_TRMNOECHO) && (character == '\r' || character == CTRL_Z))
-            echo(read, text_from(character == '\r' ? "\r\n" : "*EXIT*\r\n"));
+        read->line.buffer.data[read->line.length] = (char)character;
+        if (read->line.echoes && !(read->modifiers & IO$M_TRMNOECHO) &&
+            (character == '\r' || character == CTRL_Z))
+            terminal_show(text_from(character == '\r' ? "\r\n" : "*EXIT*\r\n"));
+        if (read->line.moves)
+            line_remember(&read->line);
         finish(SS$_NORMAL, character, 1);
         return;
     }
-    echo(read, (Text){read->buffer.data + read->length++, 1});
-    if (read->length == read->buffer.length)
+    line_add(&read->line, character);
+    if (read->line.length == read->line.buffer.length)
         finish(SS$_NORMAL, 0, 0);
 }
 
@@ -212,11 +221,10 @@ static void begin(Read *read) {
         typeahead_length = 0;
     }
     if (read->prompt.length)
-        show(read->prompt);
-    if (read->length)
-        echo(read, (Text){read->buffer.data, read->length});
+        terminal_show(read->prompt);
+    line_show(&read->line);
     restart_timeout(read);
-    if (read->length == read->buffer.length)
+    if (read->line.length == read->line.buffer.length)
         finish(SS$_NORMAL, 0, 0);
 }
 
@@ -236,7 +244,7 @@ static void advance(void) {
         restart_timeout(read);
         if (character != EOF)
             accept(read, character);
-        else if (read->length)
+        else if (read->line.length)
             finish(SS$_NORMAL, '\r', 1);
         else
             finish(SS$_ENDOFFILE, CTRL_Z, 1);
@@ -271,7 +279,8 @@ void terminal_cancel_reads(const Channel *channel) {
         Read *read = *link;
         if (read->request->channel == channel) {
             *link = read->next;
-            request_finish(read->request, read->begun ? SS$_ABORT : SS$_CANCEL, read->length, 0);
+            request_finish(read->request, read->begun ? SS$_ABORT : SS$_CANCEL, read->line.length,
+                           0);
             free(read);
         } else {
             link = &read->next;
@@ -298,7 +307,11 @@ static Status take_text(Text *text, Address address, size_t length) {
 static Status take_item(Read *read, unsigned code, size_t size, uint32_t value) {
     Text initial;
     switch (code) {
-    case TRM$_MODIFIERS: read->modifiers |= value & IO$M_FMODIFIERS; return SS$_NORMAL;
+    case TRM$_MODIFIERS:
+        read->modifiers |= value & IO$M_FMODIFIERS;
+        read->no_edit = value & TRM$M_TM_NOEDIT;
+        read->no_recall = value & TRM$M_TM_NORECALL;
+        return SS$_NORMAL;
     case TRM$_TIMEOUT:
         read->modifiers |= IO$M_TIMED;
         read->seconds = (uint16_t)value;
@@ -306,9 +319,9 @@ static Status take_item(Read *read, unsigned code, size_t size, uint32_t value) 
     case TRM$_TERM: return take_terminators(read, size, value);
     case TRM$_PROMPT: return take_text(&read->prompt, value, size);
     case TRM$_INISTRNG:
-        TRY(take_text(&initial, value, smaller(size, read->buffer.length)));
-        text_copy(read->buffer.data, initial);
-        read->length = initial.length;
+        TRY(take_text(&initial, value, smaller(size, read->line.buffer.length)));
+        text_copy(read->line.buffer.data, initial);
+        read->line.length = read->line.cursor = initial.length;
         return SS$_NORMAL;
     case TRM$_EDITMODE: return value == TRM$K_EM_DEFAULT ? SS$_NORMAL : SS$_BADPARAM;
     case TRM$_INIOFFSET:
@@ -320,8 +333,8 @@ static Status take_item(Read *read, unsigned code, size_t size, uint32_t value) 
 static Status take_parameters(Read *read, const Request *request) {
     enum { ITEM_SIZE = 12 };
     const uint32_t *p = request->p;
-    read->buffer = (Text){at(p[1]), (uint16_t)p[2]};
-    TRY(writable(p[1], read->buffer.length));
+    read->line.buffer = (Text){at(p[1]), (uint16_t)p[2]};
+    TRY(writable(p[1], read->line.buffer.length));
     if (read->extended) {
         TRY(readable(p[5], (uint16_t)p[6]));
         for (Address item = p[5]; item + ITEM_SIZE <= p[5] + (uint16_t)p[6]; item += ITEM_SIZE)
@@ -338,6 +351,17 @@ static Status take_parameters(Read *read, const Request *request) {
     return SS$_NORMAL;
 }
 
+/* A program that reads keys, singly, unseen or as escape sequences, gets the arrows itself. */
+static void choose_editing(Read *read, const Device *settings) {
+    Line *line = &read->line;
+    line->echoes = tty_present() && !(read->modifiers & IO$M_NOECHO);
+    line->moves = line->echoes && settings->dependent2 & TT2$M_EDITING && line->buffer.length > 1 &&
+                  !read->pass_all && !(read->modifiers & (IO$M_NOFILTR | IO$M_ESCAPE)) &&
+                  !read->no_edit;
+    line->recalls = !read->no_recall;
+    line->overstrikes = !(settings->dependent2 & TT2$M_INSERT);
+}
+
 Status terminal_start_read(Request *request, const Device *settings) {
     unsigned function = request->function;
     Read model = {.request = request,
@@ -350,6 +374,7 @@ Status terminal_start_read(Request *request, const Device *settings) {
                        (settings->dependent & TT$M_ESCAPE ? IO$M_ESCAPE : 0) |
                        (settings->dependent & TT$M_LOWER ? 0 : IO$M_CVTLOW);
     TRY(take_parameters(&model, request));
+    choose_editing(&model, settings);
     Read **last = &reads;
     while (*last)
         last = &(*last)->next;
@@ -370,35 +395,51 @@ static Status read_plain_line(Text *line) {
     return length >= 0 ? RMS$_NORMAL : ferror(stdin) ? RMS$_RER : RMS$_EOF;
 }
 
-static Status read_by_request(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
-    static struct {
-        uint32_t terminators[2];
-        char prompt[1024], line[LONGEST_STRING];
-    } low;
-    static Channel channel;
-    channel = (Channel){terminal_device(stdin), stdout, NO_FILE};
-    low.terminators[1] = tty_present() ? 1 << '\r' | 1 << CTRL_Z : 1 << '\n';
-    prompt.length = tty_present() ? smaller(prompt.length, sizeof low.prompt) : 0;
-    text_copy(low.prompt, prompt);
-    bool was_taken = tty_is_taken();
-    uint64_t result = request_perform(
-        (Request){.channel = &channel,
-                  .function = IO$_READPROMPT,
-                  .modifiers = modifiers,
-                  .p = {0, address_of(low.line), sizeof low.line, seconds,
-                        address_of(low.terminators), address_of(low.prompt), prompt.length}});
-    if (!was_taken && !reads)
-        terminal_release();
-    *line = (Text){low.line, (uint16_t)(result >> 16)};
+bool terminal_may_wait(void) {
+    struct stat facts;
+    return fstat(STDIN_FILENO, &facts) == 0 && !S_ISREG(facts.st_mode);
+}
+
+void terminal_ask_line(Request *request, Text prompt, unsigned modifiers, unsigned seconds) {
+    static uint32_t terminators[2];
+    terminators[1] = tty_present() ? 1 << '\r' | 1 << CTRL_Z : 1 << '\n';
+    request->function = IO$_READPROMPT;
+    request->modifiers = modifiers;
+    request->p[3] = seconds;
+    request->p[4] = address_of(terminators);
+    request->p[5] = address_of(prompt.data);
+    request->p[6] = tty_present() ? prompt.length : 0;
+}
+
+Status terminal_line_status(uint64_t result) {
     switch ((uint16_t)result) {
     case SS$_NORMAL:
-        return (uint8_t)(result >> 32) == CTRL_Z && !line->length ? RMS$_EOF : RMS$_NORMAL;
+        return (uint8_t)(result >> 32) == CTRL_Z && !(uint16_t)(result >> 16) ? RMS$_EOF
+                                                                              : RMS$_NORMAL;
     case SS$_ENDOFFILE: return RMS$_EOF;
     case SS$_TIMEOUT: return RMS$_TMO;
     case SS$_CONTROLC: return RMS$_CONTROLC;
     case SS$_CONTROLY: return RMS$_CONTROLY;
+    case SS$_BADESCAPE: return RMS$_BES;
+    case SS$_PARTESCAPE: return RMS$_PES;
     default: return RMS$_RER;
     }
+}
+
+static Status read_by_request(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
+    static struct { char prompt[1024], line[LONGEST_STRING]; } low;
+    static Channel channel;
+    channel = (Channel){terminal_device(stdin), stdout, NO_FILE};
+    Request request = {.channel = &channel, .p = {0, address_of(low.line), sizeof low.line}};
+    prompt.length = smaller(prompt.length, sizeof low.prompt);
+    text_copy(low.prompt, prompt);
+    terminal_ask_line(&request, (Text){low.prompt, prompt.length}, modifiers, seconds);
+    bool was_taken = tty_is_taken();
+    uint64_t result = request_perform(request);
+    if (!was_taken && !reads)
+        terminal_release();
+    *line = (Text){low.line, (uint16_t)(result >> 16)};
+    return terminal_line_status(result);
 }
 
 Status terminal_read_line(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {

@@ -9,7 +9,6 @@
 #include <sys/resource.h>
 
 #define TICKS_PER_HUNDREDTH (VMS_TICKS_PER_SECOND / 100)
-#define LONGEST_DELTA (10000 * VMS_TICKS_PER_DAY)
 
 /* Weeks, days, hours, minutes and seconds. */
 static const VmsTime units[] = {7 * VMS_TICKS_PER_DAY, VMS_TICKS_PER_DAY,
@@ -23,7 +22,7 @@ static VmsTime time_at(Address address) {
 
 /* A delta cannot be zero, which is an absolute time, so the least is one tick. */
 static Status store_delta(Address address, long double ticks) {
-    if (ticks >= LONGEST_DELTA)
+    if (ticks > INT64_MAX)
         return LIB$_IVTIME;
     poke64(address, ticks < 1 ? -1 : -(VmsTime)ticks);
     return LIB$_NORMAL;
@@ -107,6 +106,8 @@ LIB_ROUTINE(LIB$CVT_FROM_INTERNAL_TIME, 2) {
         return LIB$_INVOPER;
     if ((operation >= LIB$K_DELTA_WEEKS) != (time < 0))
         return time < 0 ? LIB$_ABSTIMREQ : LIB$_DELTIMREQ;
+    if (time < 0 && -(time / units[operation - LIB$K_DELTA_WEEKS]) > UINT32_MAX)
+        return LIB$_IVTIME;
     if (time < 0)
         value = -(time / units[operation - LIB$K_DELTA_WEEKS]);
     else

@@ -155,15 +155,25 @@ LIB_ROUTINE(LIB$FILE_SCAN, 3) {
     TRY(fab_check(fab));
     TRY(nam_of(fab, &nam));
     Status status = nam ? parse_with_context(fab, nam, arg(args, 4)) : RMS$_NAM;
-    while (succeeded(status) && succeeded(status = VMS_CALL(address_of(SYS$SEARCH), fab)))
+    while (succeeded(status) && succeeded(status = VMS_CALL(address_of(SYS$SEARCH), fab))) {
         if (arg(args, 2))
             VMS_CALL(arg(args, 2), fab);
+        if (!peek32(nam + NAM$L_WCC)) /* The routine has called LIB$FILE_SCAN_END. */
+            status = RMS$_NMF;
+    }
     if (status != RMS$_NMF && arg(args, 3))
         VMS_CALL(arg(args, 3), fab);
     return status;
 }
 
 ROUTINE(LIB$FILE_SCAN_END) {
+    Address nam = 0;
+    if (arg(args, 1)) {
+        TRY(fab_check(arg(args, 1)));
+        TRY(nam_of(arg(args, 1), &nam));
+    }
+    if (nam)
+        poke32(nam + NAM$L_WCC, 0);
     return end_context(arg(args, 2));
 }
 

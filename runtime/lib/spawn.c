@@ -48,7 +48,7 @@ static void look_at_child(Watch *watch, bool timed_out) {
         return;
     }
     process_remove(child->id);
-    give(child->status_address, 4, status_of(how));
+    give(child->status_address, 4, ended < 0 ? SS$_ABORT : status_of(how));
     completion_post(&child->completion, 0);
     child->done = true;
     if (!child->awaited)
@@ -61,17 +61,15 @@ static bool has_ended(const void *child) {
 
 static Status open_file(const char *name, bool for_output, int *fd) {
     static char fab[FAB$C_BLN]; /* takes the STV, which nothing reads */
-    FileSpec spec;
-    char path[FILESPEC_PATH_SIZE], backup[FILESPEC_PATH_SIZE];
+    char path[FILESPEC_PATH_SIZE];
+    struct stat facts;
     FileSpecStatus status = for_output ? filespec_resolve_output(name, ".LOG", path)
                                        : filespec_resolve(name, ".COM", path);
-    if (for_output && (status == FILESPEC_OK || status == FILESPEC_NO_FILE)) {
-        filespec_from_path(path, &spec);
-        TRY(make_way(address_of(fab), &spec, path, backup));
-    } else {
-        TRY(name_status(address_of(fab), status));
-    }
-    *fd = open(path, O_CLOEXEC | (for_output ? O_WRONLY | O_CREAT | O_EXCL : O_RDONLY), 0666);
+    bool special = status == FILESPEC_OK && stat(path, &facts) == 0 && !S_ISREG(facts.st_mode);
+    if (for_output && !special && (status == FILESPEC_OK || status == FILESPEC_NO_FILE))
+        return create_plain_file(address_of(fab), path, fd);
+    TRY(name_status(address_of(fab), status));
+    *fd = open(path, O_CLOEXEC | (for_output ? O_WRONLY : O_RDONLY));
     return *fd >= 0 ? SS$_NORMAL : rms_failure(address_of(fab), errno, RMS$_ACC);
 }
 
@@ -93,6 +91,13 @@ static Status open_stream(Address descriptor, bool for_output, int *fd) {
     return SS$_NORMAL;
 }
 
+/* While SIGCHLD is ignored, which a program inherits, Linux keeps no child's status. */
+static void keep_statuses(void) {
+    struct sigaction action;
+    if (sigaction(SIGCHLD, NULL, &action) == 0 && action.sa_handler == SIG_IGN)
+        signal(SIGCHLD, SIG_DFL);
+}
+
 /* With no command, the shell reads its input. */
 static Status start_shell(Text command, int input, int output, pid_t *id) {
     char *text = xstrndup(command.length ? command.data : "", command.length);
@@ -103,12 +108,16 @@ static Status start_shell(Text command, int input, int output, pid_t *id) {
         posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
     for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO && output != NO_FILE; stream++)
         posix_spawn_file_actions_adddup2(&actions, output, stream);
+    keep_statuses();
     fflush(stdout);
     fflush(stdin);
     int error = posix_spawn(id, SHELL, &actions, NULL, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
     free(text);
-    return !error ? SS$_NORMAL : error == ENOMEM ? SS$_INSFMEM : SS$_NOSLOT;
+    return !error            ? SS$_NORMAL
+           : error == ENOMEM ? SS$_INSFMEM
+           : error == E2BIG  ? SS$_EXQUOTA
+                             : SS$_NOSLOT;
 }
 
 static Status start_child(Args args, bool wait, pid_t *id) {

@@ -1,4 +1,5 @@
 /* DCL's symbols. One that the program has not set is looked for in the environment. */
+#include "base/environment.h"
 #include "base/logical.h"
 #include "base/table.h"
 #include "support/descriptor.h"
@@ -10,11 +11,18 @@
 enum { NAME_SIZE = 256, LONGEST_VALUE = 4096 };
 
 typedef struct {
-    char name[NAME_SIZE];
-    char *values[LIB$K_CLI_GLOBAL_SYM + 1]; /* by table; NULL where it is not defined */
+    char *name;
+    Text values[LIB$K_CLI_GLOBAL_SYM + 1]; /* by table; `data` is NULL where it is not defined */
 } Symbol;
 
 static Table symbols;
+
+/* A value may hold any byte. The NUL after it is for the environment, which gets no more. */
+static Text copy_of(Text value) {
+    Text copy = {xcalloc(value.length + 1, 1), value.length};
+    text_copy(copy.data, value);
+    return copy;
+}
 
 static Status find_symbol(Text text, Symbol **symbol) {
     char name[NAME_SIZE];
@@ -29,15 +37,17 @@ static Status find_symbol(Text text, Symbol **symbol) {
     *symbol = table_get(&symbols, name, text.length);
     if (!*symbol) {
         *symbol = xcalloc(1, sizeof **symbol);
-        memcpy((*symbol)->name, name, text.length);
-        (*symbol)->values[LIB$K_CLI_GLOBAL_SYM] = getenv(name) ? xstrdup(getenv(name)) : NULL;
+        (*symbol)->name = xstrdup(name);
+        const char *inherited = environment_get(name);
+        if (inherited)
+            (*symbol)->values[LIB$K_CLI_GLOBAL_SYM] = copy_of(text_from(inherited));
         table_put(&symbols, (*symbol)->name, text.length, *symbol);
     }
     return SS$_NORMAL;
 }
 
 static unsigned visible_table(const Symbol *symbol) {
-    return symbol->values[LIB$K_CLI_LOCAL_SYM] ? LIB$K_CLI_LOCAL_SYM : LIB$K_CLI_GLOBAL_SYM;
+    return symbol->values[LIB$K_CLI_LOCAL_SYM].data ? LIB$K_CLI_LOCAL_SYM : LIB$K_CLI_GLOBAL_SYM;
 }
 
 /* A NULL value deletes the symbol. */
@@ -47,12 +57,11 @@ static Status assign(Text name, const Text *value, uint32_t table) {
     if (table < LIB$K_CLI_LOCAL_SYM || table > LIB$K_CLI_GLOBAL_SYM ||
         (value && value->length > LONGEST_VALUE))
         return LIB$_INVARG;
-    if (!value && !symbol->values[table])
+    if (!value && !symbol->values[table].data)
         return LIB$_NOSUCHSYM;
-    free(symbol->values[table]);
-    symbol->values[table] =
-        value ? xstrndup(value->length ? value->data : "", value->length) : NULL;
-    logical_set_symbol(symbol->name, symbol->values[visible_table(symbol)], export_variable);
+    free(symbol->values[table].data);
+    symbol->values[table] = value ? copy_of(*value) : (Text){0};
+    logical_set_symbol(symbol->name, symbol->values[visible_table(symbol)].data, export_variable);
     return SS$_NORMAL;
 }
 
@@ -74,11 +83,11 @@ LIB_ROUTINE(LIB$GET_SYMBOL, 2) {
     Symbol *symbol;
     TRY(string_read(arg(args, 1), &name));
     TRY(find_symbol(name, &symbol));
-    const char *value = symbol->values[visible_table(symbol)];
-    if (!value)
+    Text value = symbol->values[visible_table(symbol)];
+    if (!value.data)
         return LIB$_NOSUCHSYM;
     TRY(give(arg(args, 4), 4, visible_table(symbol)));
-    return string_give(arg(args, 2), arg(args, 3), text_from(value));
+    return string_give(arg(args, 2), arg(args, 3), value);
 }
 
 /* The call back into DCL that old programs make. Its block holds a type and a service code, then

@@ -121,6 +121,19 @@ static size_t scan_identifier(Text text, uint32_t *id) {
     return length ? length : scan_name(text, id);
 }
 
+/* nodes = {name ['"' access control '"'] "::"} */
+static size_t scan_node(Text text, uint32_t type) {
+    size_t length = filespec_scan(text.data, text.length).start[FILESPEC_DEVICE], end = 0;
+    if (type == TPA$_NODE || !length)
+        return length;
+    while (text.data[end] != ':' && text.data[end] != '"')
+        end++;
+    const char *quote = type == TPA$_NODE_ACS && text.data[end] == '"'
+                            ? memchr(text.data + end + 1, '"', length - end - 1)
+                            : NULL;
+    return quote ? (size_t)(quote + 1 - text.data) : end;
+}
+
 static Match match_type(const Parser *parser, uint32_t type, Text text, size_t *length) {
     int first = text.length ? (unsigned char)text.data[0] : -1;
     uint32_t number = 0;
@@ -134,6 +147,9 @@ static Match match_type(const Parser *parser, uint32_t type, Text text, size_t *
     case TPA$_FILESPEC:
         *length = filespec_scan(text.data, text.length).start[FILESPEC_FIELD_COUNT];
         break;
+    case TPA$_NODE:
+    case TPA$_NODE_ACS:
+    case TPA$_NODE_PRIMARY: *length = scan_node(text, type); break;
     case TPA$_DECIMAL:
     case TPA$_OCTAL:
     case TPA$_HEX:

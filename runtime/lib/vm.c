@@ -4,6 +4,7 @@
 #include "support/heap.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { PAGELET = 512, HEAP_ALIGNMENT = 16, SIZE_GRAIN = 8, ZONE_TAG = 0x454E4F5A };
 
@@ -116,16 +117,36 @@ LIB_ROUTINE(LIB$FREE_VM, 2) {
     return SS$_NORMAL;
 }
 
+/* Pages that were got together. They can be freed apart, and the block goes with the last. */
+typedef struct {
+    Address block;
+    uint32_t pages, in_use;
+} Group;
+
+/* Where the group of a page that is in use is noted. */
+static Group **group_of(Address page) {
+    enum { LEAF_PAGES = 8192 };
+    static Group **leaves[(UINT32_MAX / PAGELET + 1) / LEAF_PAGES];
+    Group ***leaf = &leaves[page / PAGELET / LEAF_PAGES];
+    if (!*leaf)
+        *leaf = (Group **)xcalloc(LEAF_PAGES, sizeof(Group *));
+    return *leaf + page / PAGELET % LEAF_PAGES;
+}
+
 LIB_ROUTINE(LIB$GET_VM_PAGE, 2) {
     int32_t pages = (int32_t)peek32(arg(args, 1));
     if (pages <= 0)
         return LIB$_BADBLOSIZ;
     if (!page_zone.tag)
         start_zone(&page_zone, 0, PAGELET);
-    void *block = zone_alloc(&page_zone, (size_t)pages * PAGELET);
+    Address block = address_of(zone_alloc(&page_zone, (size_t)pages * PAGELET));
     if (!block)
         return LIB$_INSVIRMEM;
-    poke32(arg(args, 2), address_of(block));
+    Group *group = xmalloc(sizeof *group);
+    *group = (Group){block, pages, pages};
+    for (int32_t i = 0; i < pages; i++)
+        *group_of(block + i * PAGELET) = group;
+    poke32(arg(args, 2), block);
     page_counts.gets++;
     page_counts.allocated += pages;
     return SS$_NORMAL;
@@ -133,12 +154,20 @@ LIB_ROUTINE(LIB$GET_VM_PAGE, 2) {
 
 LIB_ROUTINE(LIB$FREE_VM_PAGE, 2) {
     int32_t pages = (int32_t)peek32(arg(args, 1));
-    Address block = peek32(arg(args, 2));
-    size_t size = zone_size(&page_zone, block);
-    if (pages <= 0 || !size || (size_t)pages * PAGELET > size)
-        return pages > 0 && !size ? LIB$_BADBLOADR : LIB$_BADBLOSIZ;
-    if ((size_t)pages * PAGELET == size)
-        zone_free(&page_zone, block, size);
+    Address first = peek32(arg(args, 2));
+    if (pages <= 0)
+        return LIB$_BADBLOSIZ;
+    for (Address i = 0; i < (Address)pages; i++)
+        if (first % PAGELET || !*group_of(first + i * PAGELET))
+            return LIB$_BADBLOADR;
+    for (Address i = 0; i < (Address)pages; i++) {
+        Group **entry = group_of(first + i * PAGELET), *group = *entry;
+        *entry = NULL;
+        if (--group->in_use == 0) {
+            zone_free(&page_zone, group->block, (size_t)group->pages * PAGELET);
+            free(group);
+        }
+    }
     page_counts.frees++;
     page_counts.allocated -= pages;
     return SS$_NORMAL;

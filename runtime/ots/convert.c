@@ -38,16 +38,57 @@ static bool scan(Text text, unsigned radix, uint32_t flags, Wide limit, bool is_
     return true;
 }
 
+/* The same for an unsigned integer of any size. */
+static bool scan_long(Text text, unsigned radix, uint32_t flags, uint8_t *bytes, size_t size) {
+    memset(bytes, 0, size);
+    for (size_t i = 0; i < text.length; i++) {
+        char c = text.data[i];
+        if ((c == ' ' && flags & IGNORE_BLANKS) || (c == '\t' && flags & IGNORE_TABS))
+            continue;
+        unsigned digit = c == ' ' ? 0 : digit_value(c), carry = digit;
+        for (size_t j = 0; j < size; j++, carry >>= 8)
+            bytes[j] = carry += bytes[j] * radix;
+        if (digit >= radix || carry) {
+            memset(bytes, 0, size);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Binary, octal and hexadecimal text may stand for any number of bytes. */
+static bool size_is_valid(size_t size, unsigned radix) {
+    return size <= (radix == 10 ? sizeof(Wide) : LONGEST_STRING);
+}
+
 /* Arguments: the text, the integer, its size and flags. After an error the integer is 0. */
 static Status from_text(Args args, unsigned radix, bool is_signed) {
     Text text;
     Wide value;
     size_t size = arg(args, 3) ? arg(args, 3) : DEFAULT_SIZE;
-    if (arg_count(args) < 2 || size > sizeof value || !succeeded(string_read(arg(args, 1), &text)))
+    if (arg_count(args) < 2 || !size_is_valid(size, radix) ||
+        !succeeded(string_read(arg(args, 1), &text)))
         return OTS$_INPCONERR;
+    if (size > sizeof value)
+        return scan_long(text, radix, arg(args, 4), at(arg(args, 2)), size) ? SS$_NORMAL
+                                                                            : OTS$_INPCONERR;
     bool valid = scan(text, radix, arg(args, 4), largest_in(size) >> is_signed, is_signed, &value);
     memcpy(at(arg(args, 2)), valid ? &value : &(Wide){0}, size);
     return valid ? SS$_NORMAL : OTS$_INPCONERR;
+}
+
+/* For a radix that is a power of two. */
+static unsigned digit_at(const uint8_t *bytes, size_t size, size_t bit, unsigned radix) {
+    size_t byte = bit / 8;
+    unsigned window = (byte < size ? bytes[byte] : 0) | (byte + 1 < size ? bytes[byte + 1] : 0)
+                                                            << 8;
+    return window >> bit % 8 & (radix - 1);
+}
+
+static size_t significant_bits(const uint8_t *bytes, size_t size) {
+    while (size && !bytes[size - 1])
+        size--;
+    return size ? 8 * size + 24 - __builtin_clz(bytes[size - 1]) : 0;
 }
 
 /* Arguments: the integer, the text, the least number of digits, the integer's size and flags.
@@ -56,23 +97,29 @@ static Status to_text(Args args, unsigned radix, bool is_signed) {
     Text field;
     Wide value = 0;
     size_t size = arg(args, 4) ? arg(args, 4) : DEFAULT_SIZE;
-    if (arg_count(args) < 2 || size > sizeof value || !succeeded(string_read(arg(args, 2), &field)))
+    if (arg_count(args) < 2 || !size_is_valid(size, radix) ||
+        !succeeded(string_read(arg(args, 2), &field)))
         return OTS$_OUTCONERR;
-    memcpy(&value, at(arg(args, 1)), size);
+    const uint8_t *bytes = at(arg(args, 1));
+    size_t bit = 0, bits = radix == 10 ? 0 : significant_bits(bytes, size);
+    if (radix == 10)
+        memcpy(&value, bytes, size);
     bool negative = is_signed && value >> (8 * size - 1);
     bool has_sign = negative || (is_signed && arg(args, 5) & 1);
     if (negative)
         value = -value & largest_in(size);
     size_t left = field.length;
-    for (int32_t least = arg_count(args) < 3 ? 1 : (int32_t)arg(args, 3); value || least > 0;
-         least--) {
+    for (int32_t least = arg_count(args) < 3 ? 1 : (int32_t)arg(args, 3);
+         value || bit < bits || least > 0; least--) {
         if (left <= has_sign) {
             for (size_t i = 0; i < field.length; i++)
                 field.data[i] = '*';
             return OTS$_OUTCONERR;
         }
-        field.data[--left] = "0123456789ABCDEF"[value % radix];
+        field.data[--left] =
+            "0123456789ABCDEF"[radix == 10 ? value % radix : digit_at(bytes, size, bit, radix)];
         value /= radix;
+        bit += __builtin_ctz(radix);
     }
     if (has_sign && left < field.length)
         field.data[--left] = negative ? '-' : '+';

@@ -1,8 +1,9 @@
 /* One buffer serves a file for reading anywhere and for appending. */
-#include "base/replace.h"
 #include "rms/rms.h"
+#include "support/signals.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <unistd.h>
 
 static bool failed(Buffer *buffer) {
@@ -10,37 +11,77 @@ static bool failed(Buffer *buffer) {
     return false;
 }
 
-static bool write_at(Buffer *buffer, off_t offset, Text text) {
-    if (buffer->seekable && lseek(buffer->fd, offset, SEEK_SET) < 0)
+static void move_to(Buffer *buffer, off_t offset) {
+    buffer->base = offset;
+    buffer->filled = buffer->clean = 0;
+}
+
+static bool set_appending(Buffer *buffer, bool appending) {
+    if (buffer->appending != appending && fcntl(buffer->fd, F_SETFL, appending ? O_APPEND : 0) != 0)
         return failed(buffer);
-    return write_fully(buffer->fd, text.data, text.length) || failed(buffer);
+    buffer->appending = appending;
+    return true;
+}
+
+static bool write_at(Buffer *buffer, off_t offset, Text text) {
+    if (buffer->seekable &&
+        (!set_appending(buffer, false) || lseek(buffer->fd, offset, SEEK_SET) < 0))
+        return failed(buffer);
+    return standard_write(buffer->fd, text) == text.length || failed(buffer);
+}
+
+/* Records go after whatever another program has added, though it knows nothing of RMS's locks.
+ * Part of them is taken back, so that the file never ends within a record. Returns the new end. */
+static off_t write_at_end(Buffer *buffer, Text text) {
+    if (!set_appending(buffer, true))
+        return -1;
+    size_t count = standard_write(buffer->fd, text);
+    int error = errno;
+    off_t end = lseek(buffer->fd, 0, SEEK_CUR);
+    if (count == text.length)
+        return end < 0 ? buffer->size : end;
+    buffer->error = error;
+    if (count && end >= 0 &&
+        (lseek(buffer->fd, 0, SEEK_END) != end || ftruncate(buffer->fd, end - (off_t)count) != 0))
+        buffer->clean += count;
+    return -1;
+}
+
+/* Writes what waits, up to `limit` in the buffer. */
+static bool write_pending(Buffer *buffer, size_t limit) {
+    Text pending = {buffer->data + buffer->clean, limit - buffer->clean};
+    off_t end = buffer->base + (off_t)limit;
+    if (buffer->seekable && !buffer->by_block)
+        end = write_at_end(buffer, pending);
+    else if (!write_at(buffer, buffer->base + (off_t)buffer->clean, pending))
+        return false;
+    if (end < 0)
+        return false;
+    buffer->whole = 0;
+    buffer->clean = limit;
+    if (end != buffer->base + (off_t)limit) {
+        buffer->size = end;
+        move_to(buffer, end);
+    }
+    return true;
 }
 
 /* After a failure the data stays, so that $CLOSE reports the loss as well. */
 bool buffer_flush(Buffer *buffer) {
-    Text pending = {buffer->data + buffer->clean, buffer->filled - buffer->clean};
-    if (pending.length && !write_at(buffer, buffer->base + (off_t)buffer->clean, pending))
-        return false;
-    buffer->whole = 0;
-    __atomic_signal_fence(__ATOMIC_SEQ_CST);
-    buffer->clean = buffer->filled;
-    return true;
+    if (buffer->clean == buffer->filled)
+        return true;
+    signals_hold();
+    buffer->whole = 0; /* If this is given up, no one can tell how much was written. */
+    bool written = write_pending(buffer, buffer->filled);
+    if (!written)
+        buffer->whole = buffer->filled;
+    signals_release();
+    return written;
 }
 
-/* Writing part of an interrupted flush again does no harm, except to a pipe. */
-void buffer_rescue(const Buffer *buffer) {
-    for (size_t done = buffer->clean; buffer->seekable && done < buffer->whole;) {
-        ssize_t count = pwrite(buffer->fd, buffer->data + done, buffer->whole - done,
-                               buffer->base + (off_t)done);
-        if (count <= 0)
-            return;
-        done += (size_t)count;
-    }
-}
-
-static void move_to(Buffer *buffer, off_t offset) {
-    buffer->base = offset;
-    buffer->filled = buffer->clean = 0;
+void buffer_rescue(Buffer *buffer) {
+    if (buffer->whole > buffer->clean)
+        write_pending(buffer, buffer->whole);
 }
 
 Text buffer_fill(Buffer *buffer, off_t offset, size_t wanted) {

@@ -1,10 +1,12 @@
 /* The services that work on names alone: $PARSE, $SEARCH, $ERASE, $RENAME and the defaults. */
+#include "base/sharing.h"
 #include "base/table.h"
 #include "rms/rms.h"
 #include "support/descriptor.h"
 #include "support/names.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -50,6 +52,17 @@ static Status required_nam(Address fab, Address *nam) {
     return *nam ? RMS$_NORMAL : RMS$_NAM;
 }
 
+static Status check_syntax(Address fab, Address nam, const Name *name) {
+    FileSpec spec;
+    FileSpecStatus status = name_expand(name, 0, &spec);
+    bool elsewhere = status == FILESPEC_BAD_NODE || status == FILESPEC_BAD_DEVICE;
+    if (!elsewhere)
+        TRY(name_status(fab, status));
+    TRY(elsewhere ? nam_set_syntax(fab, nam, name) : nam_set_expanded(nam, &spec));
+    memset(at(nam + NAM$T_DVI), 0, NAM$L_WCC - NAM$T_DVI); /* and the FID and DID */
+    return RMS$_NORMAL;
+}
+
 FAB_SERVICE(SYS$PARSE) {
     Address nam;
     FileSpec spec;
@@ -59,22 +72,21 @@ FAB_SERVICE(SYS$PARSE) {
     restart(search);
     poke32(nam + NAM$L_WCC, 0);
     TRY(name_from_fab(fab, &search->name));
-    TRY(name_status(fab, name_expand(&search->name, 0, &spec)));
     poke8(nam + NAM$B_RSL, 0);
+    if (peek8(nam + NAM$B_NOP) & NAM$M_SYNCHK) {
+        TRY(check_syntax(fab, nam, &search->name));
+        poke32(nam + NAM$L_WCC, NAM$M_SVCTX);
+        return RMS$_NORMAL;
+    }
+    TRY(name_status(fab, name_expand(&search->name, 0, &spec)));
     TRY(nam_set_expanded(nam, &spec));
     poke32(nam + NAM$L_WCC, NAM$M_SVCTX);
     poke32(fab + FAB$L_DEV,
            (spec.is_device ? terminal_device(stdout) : disk_device())->characteristics);
-    if (peek8(nam + NAM$B_NOP) & NAM$M_SYNCHK || spec.is_search_list ||
-        spec.wild >> FILESPEC_DIRECTORY & 1 ||
+    if (spec.is_search_list || spec.wild >> FILESPEC_DIRECTORY & 1 ||
         filespec_locate(&spec, path) != FILESPEC_NO_DIRECTORY)
         return RMS$_NORMAL;
     return name_status(fab, FILESPEC_NO_DIRECTORY);
-}
-
-/* Of a path without its ";N". */
-static size_t plain_length(const char *path) {
-    return filespec_split(path, strlen(path)).start[FILESPEC_VERSION];
 }
 
 static int version_in(const Search *search, const char *path) {
@@ -114,9 +126,8 @@ static void copy_expanded(Address nam) {
     }
 }
 
-FAB_SERVICE(SYS$SEARCH) {
-    Address nam;
-    TRY(required_nam(fab, &nam));
+/* The path lasts until the search ends. */
+static Status search_next(Address fab, Address nam, const char **path) {
     Search *search = search_of(nam);
     if (!peek32(nam + NAM$L_WCC)) {
         Text expanded = {at(peek32(nam + NAM$L_ESA)), peek8(nam + NAM$B_ESL)};
@@ -136,12 +147,33 @@ FAB_SERVICE(SYS$SEARCH) {
         release(search);
         return name_status(fab, FILESPEC_END_OF_LIST);
     }
-    const char *path = search->files.paths[search->next++];
-    return nam_set_resultant(nam, path, search->is_unix, version_in(search, path));
+    *path = search->files.paths[search->next++];
+    return nam_set_resultant(nam, *path, search->is_unix, version_in(search, *path));
 }
 
-Status rms_delete(Address fab, const char *path) {
-    return attributes_unlink(path) == 0 ? RMS$_NORMAL : rms_failure(fab, errno, RMS$_MKD);
+FAB_SERVICE(SYS$SEARCH) {
+    Address nam;
+    const char *path = NULL;
+    TRY(required_nam(fab, &nam));
+    return search_next(fab, nam, &path);
+}
+
+static bool is_being_written(const char *path) {
+    struct stat facts;
+    bool regular = lstat(path, &facts) == 0 && S_ISREG(facts.st_mode);
+    int fd = regular ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : NO_FILE;
+    bool written = fd >= 0 && file_is_claimed(fd, CLAIM_WRITE);
+    if (fd >= 0)
+        close(fd);
+    return written;
+}
+
+static Status delete_file(Address fab, const char *path) {
+    FolderLock lock;
+    folder_lock(&lock, path);
+    Status status = attributes_unlink(path) == 0 ? RMS$_NORMAL : rms_failure(fab, errno, RMS$_MKD);
+    folder_unlock(&lock);
+    return status;
 }
 
 static Status locate_closed(Address fab, char path[FILESPEC_PATH_SIZE]) {
@@ -156,50 +188,56 @@ static Status locate_closed(Address fab, char path[FILESPEC_PATH_SIZE]) {
 FAB_SERVICE(SYS$ERASE) {
     char path[FILESPEC_PATH_SIZE];
     TRY(locate_closed(fab, path));
-    return rms_delete(fab, path);
+    if (!(peek32(fab + FAB$L_FOP) & FAB$M_ERL) && is_being_written(path))
+        return rms_failure(fab, ETXTBSY, RMS$_FLK);
+    return delete_file(fab, path);
 }
 
-/* A Linux file lives as long as a directory names it, so removing the entry deletes it. */
-SYNONYM(SYS$REMOVE, SYS$ERASE)
-
-static int attributes_rename(const char *from, const char *to) {
-    if (rename(from, to) != 0)
-        return -1;
-    attributes_follow(from, to, false);
-    return 0;
+/* A Linux file lives as long as a directory names it, so removing the entry deletes it. After a
+ * $PARSE with wildcards, each call takes the next file, as $SEARCH does. */
+FAB_SERVICE(SYS$REMOVE) {
+    Address nam;
+    char path[FILESPEC_PATH_SIZE];
+    const char *found = path;
+    TRY(nam_of(fab, &nam));
+    bool by_id = nam && peek32(fab + FAB$L_FOP) & FAB$M_NAM && peek32(nam + NAM$W_FID);
+    bool wild = nam && !by_id && peek32(nam + NAM$L_WCC) &&
+                peek32(nam + NAM$L_FNB) & NAM$M_WILDCARD && !peek16(fab + FAB$W_IFI);
+    TRY(wild ? search_next(fab, nam, &found) : locate_closed(fab, path));
+    return delete_file(fab, found);
 }
 
-Status make_way(Address fab, const FileSpec *spec, char path[FILESPEC_PATH_SIZE],
-                char backup[FILESPEC_PATH_SIZE]) {
-    FileSpec newest = *spec;
-    struct stat facts;
-    char plain[FILESPEC_PATH_SIZE];
-    long wanted = strtol(spec->version, NULL, 10);
-    newest.version[0] = backup[0] = '\0';
-    bool exists = filespec_locate(&newest, plain) == FILESPEC_OK;
-    int current = exists ? filespec_version(plain) : 0;
-    plain[plain_length(plain)] = '\0';
-    memcpy(path, plain, strlen(plain) + 1);
-    if (wanted > 0 && wanted < current)
-        return snprintf(path, FILESPEC_PATH_SIZE, "%s;%ld", plain, wanted) < FILESPEC_PATH_SIZE
-                   ? RMS$_NORMAL
-                   : RMS$_SYN;
-    if (lstat(plain, &facts) != 0)
-        return RMS$_NORMAL;
-    if (S_ISDIR(facts.st_mode))
-        return rms_failure(fab, EEXIST, RMS$_CRE);
-    if (current >= INT16_MAX ||
-        snprintf(backup, FILESPEC_PATH_SIZE, "%s;%d", plain, current) >= FILESPEC_PATH_SIZE) {
-        poke32(fab + FAB$L_STV, SS$_BADFILEVER);
-        return RMS$_CRE;
+static Status enter_version(Address fab, const FileSpec *spec, const char *from, bool keep_old,
+                            char *path, const FolderLock *lock) {
+    NewVersion plan;
+    char second[FILESPEC_PATH_SIZE];
+    TRY(version_plan(fab, spec, 0, &plan));
+    TRY(nam_set_name(peek32(fab + FAB$L_NAM), plan.path, spec->is_unix, (int)plan.number));
+    if (plan.backup[0] && !keep_old && strcmp(plan.plain, from) == 0)
+        plan.backup[0] = '\0';
+    if (keep_old) {
+        int fd = create_hidden(plan.path, second);
+        if (fd < 0 || close(fd) != 0 || unlink(second) != 0 || link(from, second) != 0)
+            return errno == EXDEV ? RMS$_DEV : rms_failure(fab, errno, RMS$_ENT);
+        attributes_follow(from, second, true);
     }
-    return attributes_rename(plain, backup) == 0 ? RMS$_NORMAL : rms_failure(fab, errno, RMS$_CRE);
+    bool entered =
+        strcmp(plan.path, from) == 0 || version_enter(&plan, keep_old ? second : from, lock);
+    int error = errno;
+    if (keep_old)
+        attributes_unlink(second);
+    if (!entered)
+        return error == EXDEV ? RMS$_DEV : rms_failure(fab, error, RMS$_ENT);
+    memcpy(path, plan.path, sizeof plan.path);
+    nam_note_versions(peek32(fab + FAB$L_NAM), &plan);
+    return RMS$_NORMAL;
 }
 
 /* Gives the file at `from` the name that `fab` holds: in place of its own, or as well. */
 static Status give_name(Address fab, const char *from, bool keep_old) {
     FileSpec spec;
-    char path[FILESPEC_PATH_SIZE], backup[FILESPEC_PATH_SIZE];
+    FolderLock lock;
+    char path[FILESPEC_PATH_SIZE];
     Status status = name_locate(fab, true, &spec, path);
     if (status != RMS$_FNF)
         TRY(status);
@@ -208,13 +246,10 @@ static Status give_name(Address fab, const char *from, bool keep_old) {
     if (succeeded(status) && strtol(spec.version, NULL, 10) > 0)
         return rms_failure(fab, EEXIST, RMS$_ENT);
     if (!succeeded(status) || strcmp(path, from) != 0) {
-        TRY(make_way(fab, &spec, path, backup));
-        if ((keep_old ? link(from, path) : attributes_rename(from, path)) != 0) {
-            status = errno == EXDEV ? RMS$_DEV : rms_failure(fab, errno, RMS$_ENT);
-            if (backup[0])
-                attributes_rename(backup, path);
-            return status;
-        }
+        folder_lock(&lock, path);
+        status = enter_version(fab, &spec, from, keep_old, path, &lock);
+        folder_unlock(&lock);
+        TRY(status);
     }
     poke32(fab + FAB$L_STV, 0);
     return nam_set_resultant(peek32(fab + FAB$L_NAM), path, spec.is_unix, 0);

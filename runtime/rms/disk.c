@@ -20,11 +20,9 @@ static uint32_t swapped(uint32_t block) {
     return block << 16 | block >> 16;
 }
 
-static Text record_attributes(int fd, const char *path, off_t size) {
+static Text record_attributes(RecordFormat attributes, off_t size) {
     static char block[FAT$K_LENGTH];
     Address base = address_of(block);
-    RecordFormat attributes = {0};
-    attributes_load(fd, path, (RecordHint){0}, &attributes);
     poke8(base + FAT$B_RTYPE, attributes.format);
     poke8(base + FAT$B_RATTRIB, attributes.carriage);
     poke16(base + FAT$W_RSIZE, attributes.longest);
@@ -42,16 +40,22 @@ static Status read_attribute(int fd, const char *path, unsigned code, Text buffe
     Text value = {(char *)&number, sizeof number};
     if (fstat(fd, &facts) != 0)
         return status_of_errno();
+    RecordFormat format = {0};
+    if ((code == ATR$C_CREDATE || code == ATR$C_RECATTR) &&
+        !attributes_load(fd, path, (RecordHint){0}, &format))
+        return SS$_FILESTRUCT;
     switch (code) {
     case ATR$C_UIC:
     case ATR$C_UIC_RO: number = uic_of(facts.st_gid, facts.st_uid); break;
     case ATR$C_FPRO: number = protection_of_mode(facts.st_mode); break;
     case ATR$C_UCHAR: number = S_ISDIR(facts.st_mode) ? FCH$M_DIRECTORY : 0; break;
     case ATR$C_CREDATE:
+        number = format.created ? format.created : vms_time_from_unix(facts.st_mtim);
+        break;
     case ATR$C_REVDATE: number = vms_time_from_unix(facts.st_mtim); break;
     case ATR$C_EXPDATE:
     case ATR$C_BAKDATE: break;
-    case ATR$C_RECATTR: value = record_attributes(fd, path, facts.st_size); break;
+    case ATR$C_RECATTR: value = record_attributes(format, facts.st_size); break;
     default: return SS$_BADATTRIB;
     }
     text_copy(buffer.data, (Text){value.data, smaller(value.length, buffer.length)});
@@ -125,6 +129,7 @@ static Status deaccess(Channel *channel, Address attributes) {
     if (channel->fd == NO_FILE)
         return SS$_FILNOTACC;
     Status status = walk_attributes(channel->fd, "", attributes, true);
+    temporary_close(channel->fd, false);
     close(channel->fd);
     channel->fd = NO_FILE;
     return status;

@@ -1,6 +1,8 @@
 /* Reads and writes records through a file's buffer. */
 #include "rms/format.h"
 
+#include <errno.h>
+
 static char terminator_of(const File *file) {
     return file->attributes.format == FAB$C_STMCR ? '\r' : '\n';
 }
@@ -53,8 +55,12 @@ Status record_append(File *file, const char *control, Text data) {
     RecordFrame frame;
     RecordLayout layout = file->attributes.layout;
     record_frame(&file->attributes, control, data.data, data.length, &frame);
-    if (layout != file->attributes.layout && file->buffer.seekable)
-        attributes_save(file->buffer.fd, file->path, &file->attributes, false);
+    if (layout != file->attributes.layout && file->buffer.seekable &&
+        !file_store_attributes(file, false)) {
+        file->attributes.layout = layout;
+        file->buffer.error = errno;
+        return RMS$_WER;
+    }
     char *room = buffer_append(&file->buffer, frame.header_size + data.length + frame.trailer_size);
     if (!room)
         return RMS$_WER;

@@ -88,6 +88,7 @@ FileSpecStatus name_expand(const Name *name, unsigned element, FileSpec *spec) {
 
 typedef struct {
     char id[ID_SIZE];
+    Identity identity;
     char *path;
 } KnownFile;
 
@@ -108,13 +109,26 @@ static void store_id(Address place, const char *path) {
         char *copy = xstrdup(path);
         free(known->path);
         known->path = copy;
+        known->identity = (Identity){facts.st_dev, facts.st_ino};
     }
     memcpy(at(place), &id, ID_SIZE);
 }
 
+static KnownFile *known_file(Address id) {
+    return table_get(&known_files, at(id), ID_SIZE);
+}
+
+/* A newer version may have taken the name. */
 const char *file_id_path(Address id) {
-    const KnownFile *known = table_get(&known_files, at(id), ID_SIZE);
-    return known ? known->path : NULL;
+    char path[FILESPEC_PATH_SIZE];
+    KnownFile *known = known_file(id);
+    if (!known)
+        return NULL;
+    text_to_string(text_from(known->path), path, sizeof path);
+    if (!version_find(path, known->identity))
+        return NULL;
+    free(known->path);
+    return known->path = xstrdup(path);
 }
 
 /* ---- The NAM block's strings ---- */
@@ -133,6 +147,7 @@ static Status store_string(Address nam, unsigned size_field, const char *text,
         return expanded ? RMS$_ESA : RMS$_RST;
     memcpy(at(buffer), text, length);
     poke8(nam + (expanded ? NAM$B_ESL : NAM$B_RSL), length);
+    poke8(nam + NAM$B_NMC, memchr(text, '^', length) ? NAM$M_RES_ESCAPE : 0);
     for (unsigned field = 0; field < FILESPEC_FIELD_COUNT; field++) {
         poke8(nam + NAM$B_NODE + field, fields->start[field + 1] - fields->start[field]);
         poke32(nam + NAM$L_NODE + 4 * field, buffer + fields->start[field]);
@@ -154,6 +169,27 @@ static uint32_t name_bits(const FileSpec *spec) {
     return bits;
 }
 
+/* Returns the FNB bits for the levels of a directory, given as a Unix path. */
+static uint32_t store_levels(Address nam, const char *directory, bool wild) {
+    enum { LAST_FLAGGED = 7 };
+    uint32_t bits = 0;
+    int level = -1, first_wild = -1;
+    for (const char *name = directory + 1; *name; name += *name == '/') {
+        size_t length = strcspn(name, "/");
+        level++;
+        if (wild && (strcspn(name, "*%") < length || strncmp(name, ".../", 4) == 0)) {
+            bits |= level <= LAST_FLAGGED ? (uint32_t)NAM$M_WILD_UFD << level : NAM$M_WILD_SFDG7;
+            first_wild = first_wild < 0 ? level : first_wild;
+        }
+        name += length;
+    }
+    level = level < 0 ? 0 : level;
+    poke16(nam + NAM$W_FIRST_WILD_DIR, first_wild);
+    poke16(nam + NAM$W_LONG_DIR_LEVELS, level);
+    return bits | smaller(level, LAST_FLAGGED) << NAM$V_DIR_LVLS |
+           (level > LAST_FLAGGED ? NAM$M_DIR_LVLS_G7 : 0);
+}
+
 Status nam_set_expanded(Address nam, const FileSpec *spec) {
     char text[FILESPEC_PATH_SIZE];
     if (!nam)
@@ -162,11 +198,63 @@ Status nam_set_expanded(Address nam, const FileSpec *spec) {
     const char *device = spec->is_device ? text : "_" FILESPEC_ROOT_DEVICE;
     poke8(nam + NAM$T_DVI, strlen(device));
     text_to_string(text_from(device), at(nam + NAM$T_DVI + 1), NAM$S_DVI - 1);
-    poke32(nam + NAM$L_FNB, name_bits(spec));
+    poke32(nam + NAM$L_FNB,
+           name_bits(spec) |
+               (spec->is_device
+                    ? 0
+                    : store_levels(nam, spec->directory, spec->wild >> FILESPEC_DIRECTORY & 1)));
     memset(at(nam + NAM$W_FID), 0, ID_SIZE);
     store_id(nam + NAM$W_DID, spec->directory);
     poke8(nam + NAM$B_ESL, 0);
     return store_string(nam, NAM$B_ESS, text, &fields);
+}
+
+static Text field_in(const char *text, FileSpecField field) {
+    FileSpecFields fields = filespec_split(text, strlen(text));
+    return (Text){(char *)text + fields.start[field],
+                  fields.start[field + 1] - fields.start[field]};
+}
+
+/* The name without its node and device is expanded as usual, which checks it and sets the flags. */
+Status nam_set_syntax(Address fab, Address nam, const Name *name) {
+    Name local = *name;
+    FileSpec spec;
+    Text place[FILESPEC_DIRECTORY] = {{0}};
+    const char *given[] = {name->text, name->defaults[0], name->defaults[1]};
+    char *stripped[] = {local.text, local.defaults[0], local.defaults[1]};
+    bool has_directory = false;
+    for (size_t i = 0; i < COUNT_OF(given); i++) {
+        for (FileSpecField field = FILESPEC_NODE; field < FILESPEC_DIRECTORY; field++)
+            place[field] = place[field].length ? place[field] : field_in(given[i], field);
+        Text directory = field_in(given[i], FILESPEC_DIRECTORY);
+        has_directory |= directory.length != 0;
+        text_to_string(text_from(directory.data), stripped[i], FILESPEC_NAME_SIZE);
+    }
+    TRY(name_status(fab, name_expand(&local, 0, &spec)));
+    char whole[FILESPEC_PATH_SIZE], text[FILESPEC_PATH_SIZE + 2 * FILESPEC_NAME_SIZE];
+    FileSpecFields fields = filespec_format(&spec, false, whole);
+    bool remote = place[FILESPEC_NODE].length;
+    snprintf(text, sizeof text, "%.*s%.*s%s", (int)place[0].length, place[0].data,
+             (int)place[1].length, place[1].data,
+             whole + fields.start[remote && !has_directory ? FILESPEC_NAME : FILESPEC_DIRECTORY]);
+    char *password = peek8(nam + NAM$B_NOP) & NAM$M_PWD ? NULL : memchr(text, ' ', place[0].length);
+    char *after = password ? password + 1 + strcspn(password + 1, " \"") : NULL;
+    if (password) {
+        memmove(password + strlen(" password"), after, strlen(after) + 1);
+        text_copy(password, text_from(" password"));
+    }
+    spec.given |= (field_in(name->text, FILESPEC_DEVICE).length != 0) << FILESPEC_DEVICE;
+    poke32(nam + NAM$L_FNB,
+           name_bits(&spec) | (remote ? NAM$M_NODE : 0) |
+               store_levels(nam, spec.directory, spec.wild >> FILESPEC_DIRECTORY & 1));
+    fields = filespec_split(text, strlen(text));
+    return store_string(nam, NAM$B_ESS, text, &fields);
+}
+
+void nam_note_versions(Address nam, const NewVersion *plan) {
+    if (nam)
+        poke32(nam + NAM$L_FNB, peek32(nam + NAM$L_FNB) | (plan->lower ? NAM$M_LOWVER : 0) |
+                                    (plan->higher ? NAM$M_HIGHVER : 0));
 }
 
 static FileSpecFields name_of_path(const char *path, bool as_unix, int version,
@@ -185,6 +273,14 @@ static FileSpecFields name_of_path(const char *path, bool as_unix, int version,
     return filespec_format(&spec, as_unix, text);
 }
 
+Status nam_set_name(Address nam, const char *path, bool as_unix, int version) {
+    char text[FILESPEC_PATH_SIZE];
+    if (!nam || !peek32(nam + NAM$L_RSA))
+        return RMS$_NORMAL;
+    FileSpecFields fields = name_of_path(path, as_unix, version, text);
+    return store_string(nam, NAM$B_RSS, text, &fields);
+}
+
 Status nam_set_resultant(Address nam, const char *path, bool as_unix, int version) {
     char text[FILESPEC_PATH_SIZE];
     if (!nam)
@@ -192,10 +288,7 @@ Status nam_set_resultant(Address nam, const char *path, bool as_unix, int versio
     store_id(nam + NAM$W_FID, path);
     text_to_string((Text){(char *)path, strrchr(path, '/') + 1 - path}, text, sizeof text);
     store_id(nam + NAM$W_DID, text);
-    if (!peek32(nam + NAM$L_RSA))
-        return RMS$_NORMAL;
-    FileSpecFields fields = name_of_path(path, as_unix, version, text);
-    return store_string(nam, NAM$B_RSS, text, &fields);
+    return nam_set_name(nam, path, as_unix, version);
 }
 
 /* Tries each element of a search list. A new file goes in the first. */
@@ -231,14 +324,22 @@ static Status locate_for(Address fab, bool creating, bool writing, FileSpec *spe
     Address nam;
     TRY(nam_of(fab, &nam));
     uint32_t options = peek32(fab + FAB$L_FOP);
-    if (nam && !creating && options & FAB$M_NAM && file_id_path(nam + NAM$W_FID)) {
-        text_to_string(text_from(file_id_path(nam + NAM$W_FID)), path, FILESPEC_PATH_SIZE);
+    if (nam && !creating && options & FAB$M_NAM && known_file(nam + NAM$W_FID)) {
+        const char *known = file_id_path(nam + NAM$W_FID);
+        if (!known)
+            return name_status(fab, FILESPEC_NO_FILE);
+        text_to_string(text_from(known), path, FILESPEC_PATH_SIZE);
         filespec_from_path(path, spec);
         spec->is_unix = peek8(nam + NAM$B_DEV) == 0;
         return RMS$_NORMAL;
     }
     TRY(name_from_fab(fab, &name));
     TRY(name_status(fab, name_expand(&name, 0, spec)));
+    const char *folder = nam && options & FAB$M_NAM ? file_id_path(nam + NAM$W_DID) : NULL;
+    if (folder && !spec->is_device && !spec->is_search_list && !spec->names_unix_file) {
+        text_to_string(text_from(folder), spec->directory, sizeof spec->directory);
+        spec->wild &= ~(1U << FILESPEC_DIRECTORY);
+    }
     settle_wildcards(spec, writing, path);
     if (nam)
         poke8(nam + NAM$B_RSL, 0);

@@ -5,6 +5,7 @@
 #include "base/filespec.h"
 #include "io/device.h"
 
+#include <signal.h>
 #include <sys/stat.h>
 
 enum { BLOCK_SIZE = BLOCK_BYTES };
@@ -16,6 +17,8 @@ enum { BUFFER_SIZE = 128 << 10 };
 typedef struct {
     int fd;
     bool seekable;
+    bool by_block;  /* new data goes where it was put, and not after what others have added */
+    bool appending; /* the descriptor has O_APPEND */
     char *data;
     off_t base;    /* where `data` lies in the file */
     size_t filled; /* of which all after `clean` are still to be written */
@@ -37,7 +40,7 @@ bool buffer_truncate(Buffer *buffer, off_t size);
 /* Forgets what has been read, and finds the size again, since others may have written. */
 bool buffer_refresh(Buffer *buffer);
 /* Writes the whole records that are waiting. It may interrupt any of the others. */
-void buffer_rescue(const Buffer *buffer);
+void buffer_rescue(Buffer *buffer);
 
 static inline Text buffer_view(Buffer *buffer, off_t offset, size_t wanted) {
     size_t start = (size_t)(offset - buffer->base);
@@ -65,36 +68,53 @@ static inline void buffer_commit(Buffer *buffer) {
 
 /* ---- file.c ---- */
 
-/* Addresses that have been probed already. */
 typedef struct {
-    Address low, high;
-} Checked;
+    dev_t device;
+    ino_t inode;
+} Identity;
 
-enum { NO_RECORD = -1 };
+typedef struct Stream Stream;
 
-/* An open file and its one stream. */
 typedef struct {
-    char *path;
+    char *path; /* when it was opened: a newer version may have taken the name since */
+    Identity identity;
     Channel device; /* for a terminal or mailbox; otherwise its `device` is NULL */
     Buffer buffer;
     RecordFormat attributes;
-    uint8_t access; /* FAB$B_FAC */
-    bool shared;    /* others may write, so what is written does not wait in the buffer */
-    bool written, delete_on_close;
-    bool connected, block_mode;
-    off_t current, next; /* offsets of records; `current` may be NO_RECORD */
-    bool found;          /* the last operation was $FIND, so that $GET takes the same record */
-    Checked readable, writable;
+    uint8_t access;   /* FAB$B_FAC */
+    uint32_t options; /* FAB$L_FOP, when it was opened */
+    bool shared;      /* others may write, so what is written does not wait in the buffer */
+    bool multistream;
+    bool created, written, extended;
+    bool entry_synced; /* the folder has been flushed since the file was created */
+    int64_t revised;   /* a VMS time to give the file when it is closed, or 0 */
+    Stream *streams;
 } File;
 
-/* By FAB$W_IFI or RAB$W_ISI; NULL if it is not open. */
+enum { WRITE_ACCESS = FAB$M_PUT | FAB$M_UPD | FAB$M_DEL | FAB$M_TRN };
+
+/* By FAB$W_IFI; NULL if it is not open. */
 File *file_by_id(unsigned id);
+/* Makes `fd`, which may be the -1 of a failure, the file's, under the FAB's sharing rules. */
+Status file_adopt(Address fab, File *file, const char *path, int fd);
+/* As attributes_save, wherever the file now is. */
+bool file_store_attributes(const File *file, bool finished);
+/* Takes up what those who share the file have learned of its records. */
+void file_reload_attributes(File *file);
+/* Writes what waits, and the attributes. Returns an errno, or 0. */
+int file_settle(File *file);
+/* As attributes_load. `fixed_size` is that of RecordHint. */
+Status rms_attributes(Address fab, int fd, const char *path, unsigned fixed_size,
+                      RecordFormat *format);
+/* Says why something is refused, which a status alone would not. */
+void rms_explain(const char *ident, const char *reason, const char *path);
 /* Closes every file, as happens at exit. Ends the process if data could not be written. */
 void rms_run_down(void);
 Status fab_check(Address fab);
 /* Turns errno into a status, which is `otherwise` if none is closer, and sets the block's STV. */
 Status rms_failure(Address block, int error, Status otherwise);
-/* Stores the status in the FAB or RAB of argument 1, and calls the ERR or SUC routine. */
+/* Stores the status in the FAB or RAB of argument 1, and calls the ERR or SUC routine.
+ * Returns the service's value. */
 Status rms_complete(Args args, Status status);
 
 /* A service on a FAB, whose body sees `fab`. */
@@ -106,6 +126,62 @@ Status rms_complete(Args args, Status status);
         return rms_complete(args, name##_on(arg(args, 1), args));                                  \
     }                                                                                              \
     static Status name##_on(Address fab, __attribute__((unused)) Args args)
+
+/* ---- stream.c ---- */
+
+void streams_disconnect(File *file);
+
+/* ---- version.c ---- */
+
+/* Signals wait while it is held, so that a stopped program holds up no other. */
+typedef struct {
+    int fd;
+    bool held; /* false in a folder that cannot be read or locked */
+    sigset_t mask;
+} FolderLock;
+
+/* Each takes the path of a file in the folder. */
+int folder_open(const char *path);
+void folder_lock(FolderLock *lock, const char *path);
+void folder_unlock(FolderLock *lock);
+/* Makes an empty file with a hidden name. Returns its descriptor, or -1. */
+int create_hidden(const char *beside, char path[FILESPEC_PATH_SIZE]);
+
+typedef struct {
+    char path[FILESPEC_PATH_SIZE], plain[FILESPEC_PATH_SIZE];
+    char backup[FILESPEC_PATH_SIZE]; /* where the file at `plain` goes; empty if it stays */
+    long number;
+    bool supersedes, lower, higher; /* this version exists; so does a lower one; a higher one */
+    bool own_old;                   /* the file at `plain` is this user's */
+} NewVersion;
+
+/* Decides where a new version goes. Of the `options`, MXV and SUP count. */
+Status version_plan(Address fab, const FileSpec *spec, uint32_t options, NewVersion *plan);
+/* Renames the file at `from` as planned. A failure sets errno and changes nothing. */
+bool version_enter(const NewVersion *plan, const char *from, const FolderLock *lock);
+/* Changes `path` to that of the version which is this file. False if none is. */
+bool version_find(char path[FILESPEC_PATH_SIZE], Identity identity);
+bool identity_at(const char *path, Identity identity);
+/* Of a path without its ";N". */
+size_t plain_length(const char *path);
+
+/* ---- create.c ---- */
+
+RecordFormat attributes_of_fab(Address fab);
+/* `path` is where name_locate would put it, and becomes where it is. */
+Status file_create(Address fab, File *file, const FileSpec *spec, char path[FILESPEC_PATH_SIZE],
+                   const FolderLock *lock);
+/* A new version that has no attributes, for another program to write. */
+Status create_plain_file(Address fab, const char *path, int *fd);
+
+/* ---- temporary.c ---- */
+
+void temporary_add(const File *file, bool until_exit);
+/* Before `fd` is closed: deletes its file if that was asked for. Returns an errno, or 0. */
+int temporary_close(int fd, bool keep);
+void temporaries_delete(void);
+/* The same, as far as a signal handler can. */
+void temporaries_rescue(void);
 
 /* ---- name.c ---- */
 
@@ -123,6 +199,11 @@ Status nam_of(Address fab, Address *nam);
 Status nam_set_expanded(Address nam, const FileSpec *spec);
 /* A `version` of 0 has it worked out, which means reading the directory. */
 Status nam_set_resultant(Address nam, const char *path, bool as_unix, int version);
+/* The string alone, so that a file need not be made before it is known to fit. */
+Status nam_set_name(Address nam, const char *path, bool as_unix, int version);
+void nam_note_versions(Address nam, const NewVersion *plan);
+/* Fills in the expanded string from the text alone, for a node or device that is not here. */
+Status nam_set_syntax(Address fab, Address nam, const Name *name);
 /* The file that a FAB names, by identifier or else by name. With RMS$_FNF, `path` is where it
  * would be created. Fills in the expanded string. */
 Status name_locate(Address fab, bool creating, FileSpec *spec, char path[FILESPEC_PATH_SIZE]);
@@ -132,20 +213,15 @@ Status name_locate_entry(Address fab, FileSpec *spec, char path[FILESPEC_PATH_SI
 /* The file with a six-byte identifier that this process has been given; otherwise NULL. */
 const char *file_id_path(Address id);
 
-/* ---- directory.c ---- */
-
-Status rms_delete(Address fab, const char *path);
-/* Frees `path` for a new version of a file, by renaming the newest to `backup`. That is left empty
- * if there was no need. */
-Status make_way(Address fab, const FileSpec *spec, char path[FILESPEC_PATH_SIZE],
-                char backup[FILESPEC_PATH_SIZE]);
-
 /* ---- xab.c ---- */
 
 Status xabs_check(Address fab);
-void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts);
+void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts, bool dates);
+/* Takes what the XABs say of a new file's records and dates. */
+void xabs_take(Address fab, File *file);
+bool set_revision(int fd, int64_t time);
 /* Sets the protection, owner and dates that the XABs give. */
-Status xabs_apply(Address fab, int fd, RecordFormat *attributes, bool creating);
+Status xabs_apply(Address fab, int fd, bool creating);
 uint16_t protection_of_mode(mode_t mode);
 mode_t mode_of_protection(uint16_t protection);
 

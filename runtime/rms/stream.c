@@ -1,9 +1,21 @@
-/* The services on a RAB: records and blocks. Each is complete when it returns. */
-#include "rms/format.h"
+/* The services on a RAB: records and blocks. On a disk, each is complete when it returns. */
+#include "rms/stream.h"
 
+#include "base/sharing.h"
+
+#include <errno.h>
+#include <stdlib.h>
 #include <sys/file.h>
+#include <unistd.h>
 
-enum { PAGE_MASK = 4095, CHECKED_RABS = 4 };
+enum { PAGE_MASK = 4095, CHECKED_RABS = 4, STREAM_SLOTS = 8192 };
+
+static Stream *streams[STREAM_SLOTS];
+
+static Stream *stream_of(Address rab) {
+    unsigned id = peek16(rab + RAB$W_ISI);
+    return id < STREAM_SLOTS ? streams[id] : NULL;
+}
 
 /* Probes only what lies outside the pages that were last probed. */
 static inline bool accessible(Checked *checked, Address address, size_t length, bool write) {
@@ -34,56 +46,94 @@ static inline Status rab_check(Address rab) {
 
 typedef enum { EITHER_MODE, RECORD_MODE, BLOCK_MODE } Mode;
 
-static inline Status stream_check(const File *file, unsigned access, Mode mode) {
-    if (!file || !file->connected)
+static inline Status stream_check(const Stream *stream, unsigned access, Mode mode) {
+    if (!stream)
         return RMS$_ISI;
+    const File *file = stream->file;
     if (access && !(file->access & access))
         return RMS$_FAC;
-    if (mode == RECORD_MODE && file->block_mode)
+    if (mode == RECORD_MODE && stream->block_mode)
         return RMS$_IOP;
     return mode == BLOCK_MODE && !(file->access & (FAB$M_BIO | FAB$M_BRO)) ? RMS$_FAC : RMS$_NORMAL;
 }
 
-/* A service on a connected RAB, which needs one of the kinds of `access`. The body sees `rab` and
- * `file`. */
+/* A service on a connected RAB, which needs one of the kinds of `access`. The body sees `rab`,
+ * `stream`, `file` and `args`. A RAB that is in use must be left as it is. */
 #define RAB_SERVICE(name, access, mode)                                                            \
-    static inline Status name##_on(Address rab, File *file);                                       \
+    static inline Status name##_on(Args args, Address rab, Stream *stream, File *file);            \
     SERVICE(name, 1) {                                                                             \
         Address rab = arg(args, 1);                                                                \
         TRY(rab_check(rab));                                                                       \
+        Stream *stream = stream_of(rab);                                                           \
+        if (stream && stream->pending.rab)                                                         \
+            return RMS$_RSA;                                                                       \
         poke32(rab + RAB$L_STV, 0);                                                                \
-        File *file = file_by_id(peek16(rab + RAB$W_ISI));                                          \
-        Status status = stream_check(file, access, mode);                                          \
-        return rms_complete(args, succeeded(status) ? name##_on(rab, file) : status);              \
+        Status status = stream_check(stream, access, mode);                                        \
+        return rms_complete(args, succeeded(status) ? name##_on(args, rab, stream, stream->file)   \
+                                                    : status);                                     \
     }                                                                                              \
-    static inline Status name##_on(__attribute__((unused)) Address rab,                            \
-                                   __attribute__((unused)) File *file)
+    static inline Status name##_on(                                                                \
+        __attribute__((unused)) Args args, __attribute__((unused)) Address rab,                    \
+        __attribute__((unused)) Stream *stream, __attribute__((unused)) File *file)
 
 static Status write_result(Address rab, const File *file, bool worked) {
     return worked ? RMS$_NORMAL : rms_failure(rab, file->buffer.error, RMS$_WER);
 }
 
-static void move_to(File *file, off_t offset) {
-    file->next = offset;
-    file->current = NO_RECORD;
-    file->found = false;
+static void move_to(Stream *stream, off_t offset) {
+    stream->appending = false;
+    stream->next = offset;
+    stream->current = NO_RECORD;
+    stream->found = false;
+}
+
+/* Identifiers are used in rotation, so that a stale one is noticed. */
+static Stream *new_stream(File *file) {
+    static unsigned last;
+    for (unsigned tries = 1; tries < STREAM_SLOTS; tries++) {
+        last = last % (STREAM_SLOTS - 1) + 1;
+        if (!streams[last]) {
+            streams[last] = xmalloc(sizeof(Stream));
+            *streams[last] = (Stream){.file = file, .sibling = file->streams, .id = last};
+            return file->streams = streams[last];
+        }
+    }
+    return NULL;
+}
+
+static void drop_stream(Stream **link) {
+    Stream *stream = *link;
+    Channel *channel = &stream->file->device;
+    if (stream->pending.rab && channel->device->driver->cancel)
+        channel->device->driver->cancel(channel, false);
+    *link = stream->sibling;
+    streams[stream->id] = NULL;
+    free(stream);
+}
+
+void streams_disconnect(File *file) {
+    while (file->streams)
+        drop_stream(&file->streams);
 }
 
 static Status connect_stream(Address rab) {
     Address fab = peek32(rab + RAB$L_FAB);
     TRY(fab_check(fab));
     File *file = file_by_id(peek16(fab + FAB$W_IFI));
-    if (!file || file->connected)
+    if (!file || (file->streams && !file->multistream))
         return file ? RMS$_CCR : RMS$_IFI;
+    Stream *stream = new_stream(file);
+    if (!stream)
+        return RMS$_DME;
     uint32_t options = peek32(rab + RAB$L_ROP);
-    file->connected = true;
-    file->block_mode = file->access & FAB$M_BRO ? options & RAB$M_BIO : file->access & FAB$M_BIO;
-    if (file->block_mode) { /* Blocks are all that the file holds, whatever its records seem. */
+    stream->block_mode = file->access & FAB$M_BRO ? options & RAB$M_BIO : file->access & FAB$M_BIO;
+    if (stream->block_mode) { /* Blocks are all that the file holds, whatever its records seem. */
         file->buffer.size += file->buffer.tail;
         file->buffer.tail = 0;
     }
-    move_to(file, options & RAB$M_EOF ? file->buffer.size : 0);
-    poke16(rab + RAB$W_ISI, peek16(fab + FAB$W_IFI));
+    move_to(stream, options & RAB$M_EOF ? file->buffer.size : 0);
+    stream->appending = options & RAB$M_EOF;
+    poke16(rab + RAB$W_ISI, stream->id);
     return RMS$_NORMAL;
 }
 
@@ -94,28 +144,55 @@ SERVICE(SYS$CONNECT, 1) {
 }
 
 RAB_SERVICE(SYS$DISCONNECT, 0, EITHER_MODE) {
-    file->connected = false;
+    Stream **link = &file->streams;
+    while (*link != stream)
+        link = &(*link)->sibling;
+    drop_stream(link);
     poke16(rab + RAB$W_ISI, 0);
     return write_result(rab, file, buffer_flush(&file->buffer));
 }
 
+static bool is_idle(const void *rab) {
+    const Stream *stream = stream_of(address_of(rab));
+    return !stream || !stream->pending.rab;
+}
+
 SERVICE(SYS$WAIT, 1) {
     Address block = arg(args, 1);
-    if (!succeeded(fab_check(block)))
+    if (!succeeded(fab_check(block))) {
         TRY(rab_check(block));
+        if (!is_idle(at(block)))
+            events_wait(is_idle, at(block));
+    }
     return peek32(block + RAB$L_STS) ? peek32(block + RAB$L_STS) : RMS$_NORMAL;
 }
 
+/* A new file is on the disk only once its folder is. */
+static int sync_file(File *file) {
+    if (fsync(file->buffer.fd) != 0)
+        return errno;
+    int folder = file->created && !file->entry_synced ? folder_open(file->path) : NO_FILE;
+    int error = folder >= 0 && fsync(folder) != 0 && errno != EINVAL ? errno : 0;
+    if (folder >= 0)
+        close(folder);
+    file->entry_synced = !error;
+    return error;
+}
+
 RAB_SERVICE(SYS$FLUSH, 0, EITHER_MODE) {
-    if (file->device.stream)
-        fflush(file->device.stream);
-    return write_result(rab, file, buffer_flush(&file->buffer));
+    FILE *output = file->device.stream;
+    int error = file_settle(file);
+    if (output && (fflush(output) != 0 || (fsync(fileno(output)) != 0 && errno == EIO)))
+        error = errno;
+    if (!error && file->buffer.seekable && file->access & WRITE_ACCESS)
+        error = sync_file(file);
+    return error ? rms_failure(rab, error, RMS$_WER) : RMS$_NORMAL;
 }
 
 RAB_SERVICE(SYS$REWIND, 0, EITHER_MODE) {
     if (!file->buffer.seekable)
         return RMS$_IOP;
-    move_to(file, 0);
+    move_to(stream, 0);
     return RMS$_NORMAL;
 }
 
@@ -146,6 +223,8 @@ static Status random_offset(Address rab, const File *file, off_t *offset) {
     if (!file->buffer.seekable || mode > RAB$C_RFA ||
         (mode == RAB$C_KEY && file->attributes.format != FAB$C_FIX))
         return RMS$_RAC;
+    if (file->options & FAB$M_SQO)
+        return RMS$_SQO;
     if (mode == RAB$C_RFA) {
         *offset = ((off_t)peek32(rab + RAB$L_RFA0) - 1) * BLOCK_SIZE + peek16(rab + RAB$W_RFA4);
         return *offset >= 0 && peek16(rab + RAB$W_RFA4) <= BLOCK_SIZE ? RMS$_NORMAL : RMS$_RFA;
@@ -159,22 +238,62 @@ static Status random_offset(Address rab, const File *file, off_t *offset) {
     return *offset >= 0 ? RMS$_NORMAL : RMS$_KEY;
 }
 
-static inline Status find_record(Address rab, File *file, bool again, Record *record) {
-    off_t offset = again ? file->current : file->next;
+/* The search options of a record's number. */
+static Status apply_search(Address rab, const File *file, off_t *offset) {
+    uint32_t options = peek32(rab + RAB$L_ROP);
+    if (options & RAB$M_REV || (options & RAB$M_EQNXT && options & RAB$M_NXT))
+        return RMS$_ROP;
+    *offset += options & RAB$M_NXT ? (off_t)fixed_stride(&file->attributes) : 0;
+    return RMS$_NORMAL;
+}
+
+/* Records are not locked, which matters only while someone else can change them. */
+static Status check_locking(Address rab, const File *file) {
+    uint32_t options = peek32(rab + RAB$L_ROP);
+    if (!(options & (RAB$M_REA | RAB$M_ULK)) || options & RAB$M_NLK ||
+        peek16(rab + RAB$W_ROP_2) & RAB$M_NQL || !file_is_claimed(file->buffer.fd, CLAIM_WRITE))
+        return RMS$_NORMAL;
+    rms_explain("NORECLOCK", "records cannot be locked against another writer", file->path);
+    return RMS$_ROP;
+}
+
+static inline Status find_record(Address rab, Stream *stream, bool again, Record *record) {
+    File *file = stream->file;
+    if (stream->appending && !file->shared && !file->multistream && buffer_flush(&file->buffer))
+        stream->next = file->buffer.size;
+    stream->appending &= peek8(rab + RAB$B_RAC) != RAB$C_SEQ;
+    off_t offset = again ? stream->current : stream->next;
     unsigned mode = peek8(rab + RAB$B_RAC);
     if (mode != RAB$C_SEQ)
         TRY(random_offset(rab, file, &offset));
+    if (mode == RAB$C_KEY)
+        TRY(apply_search(rab, file, &offset));
+    if (file->shared)
+        TRY(check_locking(rab, file));
+    if (file->shared && file->attributes.format == FAB$C_VAR &&
+        file->attributes.layout == LAYOUT_UNDECIDED)
+        file_reload_attributes(file);
     if (file->shared && (mode != RAB$C_SEQ || !offset || file->access & FAB$M_UPD))
         buffer_refresh(&file->buffer);
-    file->current = NO_RECORD;
-    file->found = false;
+    stream->current = NO_RECORD;
+    stream->found = false;
+    if (file->attributes.utf16) {
+        rms_explain("UTF16", "UTF-16 text has no records; convert it with iconv", file->path);
+        return RMS$_RFM;
+    }
     Status status = record_read(file, offset, peek16(rab + RAB$W_USZ), record);
     if (succeeded(status)) {
-        file->current = record->start;
+        stream->current = record->start;
         store_address(rab, record->start);
     } else if (status == RMS$_RER) {
         status = rms_failure(rab, file->buffer.error, RMS$_RER);
     } else if (status == RMS$_IRC) {
+        if (mode == RAB$C_SEQ) {
+            char *reason =
+                xformat("its %s are damaged or cut short", records_name(&file->attributes));
+            rms_explain("DAMAGED", reason, file->path);
+            free(reason);
+        }
         poke32(rab + RAB$L_STV, offset / BLOCK_SIZE + 1);
     } else if (mode == RAB$C_KEY) {
         status = RMS$_RNF;
@@ -182,74 +301,21 @@ static inline Status find_record(Address rab, File *file, bool again, Record *re
     return status;
 }
 
-static inline Status deliver(Address rab, Text data) {
-    size_t size = peek16(rab + RAB$W_USZ), count = smaller(size, data.length);
-    text_copy(at(peek32(rab + RAB$L_UBF)), (Text){data.data, count});
-    poke32(rab + RAB$L_RBF, peek32(rab + RAB$L_UBF));
-    poke16(rab + RAB$W_RSZ, count);
-    if (count == data.length)
-        return RMS$_NORMAL;
-    poke32(rab + RAB$L_STV, data.length);
-    return RMS$_RTB;
-}
-
-static bool is_terminal(const File *file) {
-    return file->device.stream && file->device.device != null_device() &&
-           !(file->device.device->characteristics & DEV$M_MBX);
-}
-
-static Status get_from_terminal(Address rab) {
-    uint32_t options = peek32(rab + RAB$L_ROP);
-    Text line,
-        prompt = {at(peek32(rab + RAB$L_PBF)), options & RAB$M_PMT ? peek8(rab + RAB$B_PSZ) : 0};
-    if (!vms_probe(address_of(prompt.data), prompt.length, false))
-        return RMS$_PBF;
-    unsigned modifiers =
-        (options & RAB$M_RNE ? IO$M_NOECHO : 0) | (options & RAB$M_CVT ? IO$M_CVTLOW : 0) |
-        (options & RAB$M_TMO ? IO$M_TIMED : 0) | (options & RAB$M_PTA ? IO$M_PURGE : 0) |
-        (options & RAB$M_RNF ? IO$M_NOFILTR : 0);
-    Status status = terminal_read_line(prompt, modifiers, peek8(rab + RAB$B_TMO), &line);
-    TRY(deliver(rab, line));
-    if (status == RMS$_NORMAL)
-        poke32(rab + RAB$L_STV, '\r' | 1 << 16);
-    return status;
-}
-
-/* Reads or writes a message of a mailbox, or nothing at all. */
-static Status transfer(Address rab, File *file, unsigned function, Address buffer, size_t size) {
-    uint64_t result =
-        request_perform((Request){.channel = &file->device,
-                                  .function = function,
-                                  .modifiers = function == IO$_WRITEVBLK ? IO$M_NOW : 0,
-                                  .p = {0, buffer, size}});
-    poke32(rab + RAB$L_RBF, buffer);
-    poke16(rab + RAB$W_RSZ, result >> 16);
-    if ((uint16_t)result == SS$_NORMAL || (uint16_t)result == SS$_ENDOFFILE)
-        return succeeded(result) ? RMS$_NORMAL : RMS$_EOF;
-    poke32(rab + RAB$L_STV, (uint16_t)result);
-    return RMS$_SYS;
-}
-
-static inline Status check_user_buffer(Address rab, File *file) {
+static inline Status check_user_buffer(Address rab, Stream *stream) {
     bool valid =
-        accessible(&file->writable, peek32(rab + RAB$L_UBF), peek16(rab + RAB$W_USZ), true);
+        accessible(&stream->writable, peek32(rab + RAB$L_UBF), peek16(rab + RAB$W_USZ), true);
     return valid ? RMS$_NORMAL : RMS$_UBF;
-}
-
-static Status get_from_device(Address rab, File *file) {
-    return is_terminal(file) ? get_from_terminal(rab)
-                             : transfer(rab, file, IO$_READVBLK, peek32(rab + RAB$L_UBF),
-                                        peek16(rab + RAB$W_USZ));
 }
 
 RAB_SERVICE(SYS$GET, FAB$M_GET, RECORD_MODE) {
     Record record;
-    TRY(check_user_buffer(rab, file));
+    TRY(check_user_buffer(rab, stream));
     if (file->device.device)
-        return get_from_device(rab, file);
+        return device_get(args, rab, stream);
     poke16(rab + RAB$W_RSZ, 0);
-    TRY(find_record(rab, file, file->found, &record));
-    file->next = record.next;
+    TRY(find_record(rab, stream, stream->found, &record));
+    stream->appending = false;
+    stream->next = record.next;
     size_t control_size = file->attributes.control_size;
     Address header = peek32(rab + RAB$L_RHB);
     if (control_size && header) {
@@ -260,7 +326,7 @@ RAB_SERVICE(SYS$GET, FAB$M_GET, RECORD_MODE) {
     Status status = deliver(rab, text_after(record.data, control_size));
     if (record.unfinished) {
         record_finish(file, &record);
-        file->next = record.next;
+        stream->next = record.next;
         poke32(rab + RAB$L_STV, record.data.length);
     }
     return status;
@@ -271,48 +337,28 @@ RAB_SERVICE(SYS$FIND, FAB$M_GET, RECORD_MODE) {
     Record record;
     if (file->device.device)
         return RMS$_IOP;
-    TRY(find_record(rab, file, false, &record));
+    TRY(find_record(rab, stream, false, &record));
     if (record.unfinished)
         record_finish(file, &record);
     if (peek8(rab + RAB$B_RAC) == RAB$C_SEQ)
-        file->next = record.next;
-    file->found = true;
+        stream->next = record.next;
+    stream->found = true;
     return RMS$_NORMAL;
 }
 
 /* ---- Writing ---- */
 
-static inline Status user_record(Address rab, File *file, Text *data, const char **control) {
+static inline Status user_record(Address rab, Stream *stream, Text *data, const char **control) {
+    File *file = stream->file;
     const RecordFormat *attributes = &file->attributes;
     Address header = attributes->control_size ? peek32(rab + RAB$L_RHB) : 0;
     *data = (Text){at(peek32(rab + RAB$L_RBF)), peek16(rab + RAB$W_RSZ)};
     *control = at(header);
-    if (!accessible(&file->readable, address_of(data->data), data->length, false))
+    if (!accessible(&stream->readable, address_of(data->data), data->length, false))
         return RMS$_RBF;
     if (header && !vms_probe(header, attributes->control_size, false))
         return RMS$_RHB;
-    size_t limit =
-        attributes->largest ? attributes->largest : LONGEST_RECORD - attributes->control_size;
-    bool fits = attributes->format == FAB$C_FIX ? data->length == limit : data->length <= limit;
-    return fits ? RMS$_NORMAL : RMS$_RSZ;
-}
-
-/* Without carriage control, a record is still a line unless it goes to a real terminal. */
-static Status put_to_device(Address rab, File *file, const char *control, Text data) {
-    if (!is_terminal(file))
-        return transfer(rab, file, IO$_WRITEVBLK, address_of(data.data), data.length);
-    unsigned carriage = file->attributes.carriage;
-    uint32_t how = carriage & FAB$M_CR || file->device.device->class != DC$_TERM ? CONTROL_LINE : 0;
-    if (carriage & FAB$M_FTN) {
-        how = data.length && data.data[0] ? (uint8_t)data.data[0] : CONTROL_LINE;
-        data = text_after(data, 1);
-    } else if (carriage & FAB$M_PRN && control) {
-        how = (uint32_t)peek16(address_of(control)) << 16;
-    }
-    if (file->device.stream != stdout)
-        fflush(stdout);
-    terminal_write(file->device.stream, data, how);
-    return ferror(file->device.stream) ? RMS$_WER : RMS$_NORMAL;
+    return record_length_fits(attributes, data->length) ? RMS$_NORMAL : RMS$_RSZ;
 }
 
 static Status put_by_number(Address rab, File *file, Text data) {
@@ -320,6 +366,8 @@ static Status put_by_number(Address rab, File *file, Text data) {
     TRY(peek8(rab + RAB$B_RAC) == RAB$C_KEY ? random_offset(rab, file, &offset) : RMS$_RAC);
     if (offset < file->buffer.size && !(peek32(rab + RAB$L_ROP) & RAB$M_UIF))
         return RMS$_REX;
+    if (offset < file->buffer.size && !(file->access & FAB$M_UPD) && !file->created)
+        return RMS$_FAC;
     store_address(rab, offset);
     return write_result(rab, file, buffer_write_at(&file->buffer, offset, data));
 }
@@ -335,10 +383,17 @@ static bool end_last_line(File *file) {
 }
 
 /* Records go at the end of the file, which ROP=TPT first brings to the current place. */
-static Status reach_end(Address rab, File *file) {
-    off_t place = file->found ? file->current : file->next;
-    if (file->shared)
+static Status reach_end(Address rab, Stream *stream) {
+    File *file = stream->file;
+    off_t place = stream->found ? stream->current : stream->next;
+    bool at_end = stream->appending && !stream->found;
+    if (file->shared || (at_end && !file->written))
         TRY(write_result(rab, file, buffer_refresh(&file->buffer)));
+    if (file->shared && file->attributes.format == FAB$C_VAR &&
+        file->attributes.layout == LAYOUT_UNDECIDED)
+        file_reload_attributes(file);
+    if (at_end)
+        place = file->buffer.size;
     if (place < file->buffer.size && peek32(rab + RAB$L_ROP) & RAB$M_TPT) {
         if (!(file->access & FAB$M_TRN))
             return RMS$_FAC;
@@ -351,22 +406,25 @@ static Status reach_end(Address rab, File *file) {
     return write_result(rab, file, file->written || end_last_line(file));
 }
 
-static inline Status put_at_end(Address rab, File *file, const char *control, Text data) {
-    if (file->next != file->buffer.size || file->found || file->shared || !file->written)
-        TRY(reach_end(rab, file));
+static inline Status put_at_end(Address rab, Stream *stream, const char *control, Text data) {
+    File *file = stream->file;
+    if (stream->next != file->buffer.size || stream->found || file->shared || !file->written)
+        TRY(reach_end(rab, stream));
     file->written = true;
     store_address(rab, file->buffer.size);
     TRY(write_result(rab, file, succeeded(record_append(file, control, data))));
     if (data.length > file->attributes.longest)
         file->attributes.longest = data.length;
-    move_to(file, file->buffer.size);
+    move_to(stream, file->buffer.size);
+    stream->appending = true;
     return RMS$_NORMAL;
 }
 
 /* Writers take turns, so that each finds the true end. */
-static Status put_shared(Address rab, File *file, const char *control, Text data) {
+static Status put_shared(Address rab, Stream *stream, const char *control, Text data) {
+    File *file = stream->file;
     flock(file->buffer.fd, LOCK_EX);
-    Status status = put_at_end(rab, file, control, data);
+    Status status = put_at_end(rab, stream, control, data);
     if (succeeded(status))
         status = write_result(rab, file, buffer_flush(&file->buffer));
     flock(file->buffer.fd, LOCK_UN);
@@ -376,13 +434,13 @@ static Status put_shared(Address rab, File *file, const char *control, Text data
 RAB_SERVICE(SYS$PUT, FAB$M_PUT, RECORD_MODE) {
     Text data;
     const char *control;
-    TRY(user_record(rab, file, &data, &control));
+    TRY(user_record(rab, stream, &data, &control));
     if (file->device.device)
-        return put_to_device(rab, file, control, data);
+        return device_put(rab, file, control, data);
     if (peek8(rab + RAB$B_RAC) != RAB$C_SEQ)
         return put_by_number(rab, file, data);
-    return file->shared ? put_shared(rab, file, control, data)
-                        : put_at_end(rab, file, control, data);
+    return file->shared ? put_shared(rab, stream, control, data)
+                        : put_at_end(rab, stream, control, data);
 }
 
 RAB_SERVICE(SYS$UPDATE, FAB$M_UPD, RECORD_MODE) {
@@ -390,16 +448,16 @@ RAB_SERVICE(SYS$UPDATE, FAB$M_UPD, RECORD_MODE) {
     const char *control;
     Record record;
     size_t control_size = file->attributes.control_size;
-    if (!file->buffer.seekable || file->current == NO_RECORD)
+    if (!file->buffer.seekable || stream->current == NO_RECORD)
         return file->buffer.seekable ? RMS$_CUR : RMS$_IOP;
-    TRY(user_record(rab, file, &data, &control));
-    TRY(record_read(file, file->current, data.length, &record));
+    TRY(user_record(rab, stream, &data, &control));
+    TRY(record_read(file, stream->current, data.length, &record));
     if (record.data.length != control_size + data.length)
         return RMS$_RSZ;
     if (!record.exact && data.length &&
         (memchr(data.data, '\n', data.length) || !record_fits_a_line(data.data, data.length)))
         return RMS$_RBF;
-    move_to(file, file->next);
+    move_to(stream, stream->next);
     Buffer *buffer = &file->buffer;
     return write_result(
         rab, file,
@@ -409,31 +467,32 @@ RAB_SERVICE(SYS$UPDATE, FAB$M_UPD, RECORD_MODE) {
 }
 
 RAB_SERVICE(SYS$TRUNCATE, FAB$M_TRN, RECORD_MODE) {
-    if (!file->buffer.seekable || file->current == NO_RECORD)
+    if (!file->buffer.seekable || stream->current == NO_RECORD)
         return file->buffer.seekable ? RMS$_CUR : RMS$_IOP;
-    move_to(file, file->current);
-    return write_result(rab, file, buffer_truncate(&file->buffer, file->next));
+    move_to(stream, stream->current);
+    return write_result(rab, file, buffer_truncate(&file->buffer, stream->next));
 }
 
 /* ---- Blocks ---- */
 
-static off_t block_offset(Address rab, const File *file) {
+static off_t block_offset(Address rab, const Stream *stream) {
+    File *file = stream->file;
     uint32_t block = peek32(rab + RAB$L_BKT);
     if (!file->buffer.seekable)
-        return file->next;
-    return (off_t)(block ? block - 1 : blocks_in(file->next)) * BLOCK_SIZE;
+        return stream->next;
+    return (off_t)(block ? block - 1 : blocks_in(stream->next)) * BLOCK_SIZE;
 }
 
 /* The last block is as short as the file, and the rest of it reads as zeros. */
 RAB_SERVICE(SYS$READ, FAB$M_GET, BLOCK_MODE) {
-    TRY(check_user_buffer(rab, file));
+    TRY(check_user_buffer(rab, stream));
     size_t size = peek16(rab + RAB$W_USZ);
     char *buffer = at(peek32(rab + RAB$L_UBF));
-    off_t offset = block_offset(rab, file);
+    off_t offset = block_offset(rab, stream);
     if (!size)
         return RMS$_USZ;
     if (file->device.device && !is_terminal(file))
-        return get_from_device(rab, file);
+        return device_get(args, rab, stream);
     if (file->shared)
         buffer_refresh(&file->buffer);
     file->buffer.error = 0;
@@ -446,17 +505,17 @@ RAB_SERVICE(SYS$READ, FAB$M_GET, BLOCK_MODE) {
     memset(buffer + data.length, 0,
            smaller(size, (size_t)blocks_in((off_t)data.length) * BLOCK_SIZE) - data.length);
     store_address(rab, offset);
-    move_to(file, offset + (off_t)data.length);
+    move_to(stream, offset + (off_t)data.length);
     return RMS$_NORMAL;
 }
 
 RAB_SERVICE(SYS$WRITE, FAB$M_PUT, BLOCK_MODE) {
     Text data = {at(peek32(rab + RAB$L_RBF)), peek16(rab + RAB$W_RSZ)};
-    off_t offset = block_offset(rab, file);
-    if (!accessible(&file->readable, address_of(data.data), data.length, false))
+    off_t offset = block_offset(rab, stream);
+    if (!accessible(&stream->readable, address_of(data.data), data.length, false))
         return RMS$_RBF;
     if (file->device.device && !is_terminal(file))
-        return put_to_device(rab, file, NULL, data);
+        return device_put(rab, file, NULL, data);
     if (file->device.device) {
         terminal_write(file->device.stream, data, 0);
         return ferror(file->device.stream) ? RMS$_WER : RMS$_NORMAL;
@@ -464,7 +523,10 @@ RAB_SERVICE(SYS$WRITE, FAB$M_PUT, BLOCK_MODE) {
     if (peek32(rab + RAB$L_ROP) & RAB$M_TPT && file->buffer.seekable && offset < file->buffer.size)
         TRY(write_result(rab, file, buffer_truncate(&file->buffer, offset)));
     store_address(rab, offset);
-    move_to(file, offset + (off_t)data.length);
+    move_to(stream, offset + (off_t)data.length);
+    if (!file->buffer.by_block)
+        TRY(write_result(rab, file, buffer_flush(&file->buffer)));
+    file->buffer.by_block = true;
     if (offset != file->buffer.size || file->shared)
         return write_result(rab, file, buffer_write_at(&file->buffer, offset, data));
     char *room = buffer_append(&file->buffer, data.length);
@@ -478,10 +540,10 @@ RAB_SERVICE(SYS$WRITE, FAB$M_PUT, BLOCK_MODE) {
 RAB_SERVICE(SYS$SPACE, 0, BLOCK_MODE) {
     if (!file->buffer.seekable)
         return RMS$_IOP;
-    int64_t from = blocks_in(file->next), last = blocks_in(file->buffer.size);
+    int64_t from = blocks_in(stream->next), last = blocks_in(file->buffer.size);
     int64_t wanted = from + (int32_t)peek32(rab + RAB$L_BKT);
     int64_t reached = wanted < 0 ? 0 : wanted > last ? last : wanted;
-    move_to(file, reached * BLOCK_SIZE);
+    move_to(stream, reached * BLOCK_SIZE);
     poke32(rab + RAB$L_STV, reached > from ? reached - from : from - reached);
     return wanted < 0 ? RMS$_BOF : wanted > last ? RMS$_EOF : RMS$_NORMAL;
 }

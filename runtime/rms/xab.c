@@ -77,16 +77,18 @@ static void fill_header(Address xab, const RecordFormat *attributes, off_t size)
     poke16(xab + XAB$W_VERLIMIT, INT16_MAX);
 }
 
-/* A file counts as created when it was last written, as a new version would be. */
-void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts) {
+/* Unless it was given a date, a file counts as created when it was last written, as a new version
+ * would be. */
+void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts, bool dates) {
     for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
         unsigned code = peek8(xab + XAB$B_COD);
-        if (code == XAB$C_DAT || code == XAB$C_RDT) {
+        if (dates && (code == XAB$C_DAT || code == XAB$C_RDT)) {
             poke16(xab + XAB$W_RVN, 1);
             poke64(xab + XAB$Q_RDT, vms_time_from_unix(facts->st_mtim));
         }
-        if (code == XAB$C_DAT) {
-            poke64(xab + XAB$Q_CDT, peek64(xab + XAB$Q_RDT));
+        if (dates && code == XAB$C_DAT) {
+            poke64(xab + XAB$Q_CDT,
+                   attributes->created ? (uint64_t)attributes->created : peek64(xab + XAB$Q_RDT));
             poke64(xab + XAB$Q_EDT, 0);
         } else if (code == XAB$C_FHC) {
             fill_header(xab, attributes, facts->st_size);
@@ -114,19 +116,28 @@ static bool set_protection(Address xab, int fd) {
            fchown(fd, (uint16_t)owner, owner >> 16) == 0;
 }
 
-static bool set_revision(Address xab, int fd) {
-    VmsTime time = (VmsTime)peek64(xab + XAB$Q_RDT);
+bool set_revision(int fd, int64_t time) {
     struct timespec times[] = {{.tv_nsec = UTIME_OMIT}, vms_time_to_unix(time)};
     return time <= 0 || futimens(fd, times) == 0;
 }
 
-Status xabs_apply(Address fab, int fd, RecordFormat *attributes, bool creating) {
+void xabs_take(Address fab, File *file) {
     for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
         unsigned code = peek8(xab + XAB$B_COD);
-        if (code == XAB$C_FHC && creating && attributes->format != FAB$C_FIX)
-            attributes->longest = peek16(xab + XAB$W_LRL);
+        if (code == XAB$C_FHC && file->attributes.format != FAB$C_FIX)
+            file->attributes.longest = peek16(xab + XAB$W_LRL);
+        if (code == XAB$C_DAT) {
+            file->attributes.created = (VmsTime)peek64(xab + XAB$Q_CDT);
+            file->revised = (VmsTime)peek64(xab + XAB$Q_RDT);
+        }
+    }
+}
+
+Status xabs_apply(Address fab, int fd, bool creating) {
+    for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
+        unsigned code = peek8(xab + XAB$B_COD);
         if ((code == XAB$C_PRO && !set_protection(xab, fd)) ||
-            (code == XAB$C_RDT && !creating && !set_revision(xab, fd)))
+            (code == XAB$C_RDT && !creating && !set_revision(fd, (VmsTime)peek64(xab + XAB$Q_RDT))))
             return rms_failure(fab, errno, RMS$_ATW);
     }
     return RMS$_NORMAL;

@@ -131,7 +131,11 @@ STR_ROUTINE(STR$LEN_EXTR, 4) {
     int64_t first = position(args, 3), length = position(args, 4);
     if (length < 0)
         return write_noting(arg(args, 1), (Text){0}, STR$_NEGSTRLEN);
-    return extract(args, first, (first < 1 ? 1 : first) + length - 1);
+    int64_t size = (int64_t)str_read(arg(args, 2)).length;
+    if (first < 1 || first > size || first + length - 1 <= size)
+        return extract(args, first, (first < 1 ? 1 : first) + length - 1);
+    Status status = extract(args, first, size);
+    return status == SS$_NORMAL ? STR$_ILLSTRSPE : status;
 }
 
 STR_ROUTINE(STR$LEFT, 3) {

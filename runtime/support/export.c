@@ -1,12 +1,14 @@
 /* A process cannot change its shell's variables, so it leaves a script that the shell can read. */
 #include "support/names.h"
 
+#include "base/environment.h"
+
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 static FILE *open_script(void) {
-    const char *path = getenv("SPITBROOK_EXPORT");
+    const char *path = environment_get("SPITBROOK_EXPORT");
     return path && *path ? fopen(path, "ae") : NULL;
 }
 

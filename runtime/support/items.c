@@ -79,8 +79,10 @@ static Value as_text(Value value) {
     uint64_t number;
     char time[VMS_TIME_TEXT_SIZE] = "";
     memcpy(&number, value.bytes, sizeof number);
+    if (value.shown)
+        return value_text("%s", value.shown);
     switch (value.kind) {
-    case VALUE_DECIMAL: return value_text("%" PRId32, (int32_t)number);
+    case VALUE_DECIMAL: return value_text("%" PRIu32, (uint32_t)number);
     case VALUE_HEX: return value_text("%0*" PRIX64, 2 * (int)value.length, number);
     case VALUE_UIC: return value_text("[%o,%o]", (uint16_t)(number >> 16), (uint16_t)number);
     case VALUE_TIME: vms_time_format((VmsTime)number, false, time); return value_text("%s", time);

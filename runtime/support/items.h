@@ -18,6 +18,7 @@ typedef enum { VALUE_NONE, VALUE_DECIMAL, VALUE_HEX, VALUE_TIME, VALUE_UIC, VALU
 typedef struct {
     ValueKind kind;
     size_t length;
+    const char *shown; /* for a number that LIB$ shows as words; otherwise NULL */
     char bytes[256];
 } Value;
 
@@ -27,6 +28,11 @@ Value value_upcased(Value value);
 
 static inline Value value_longword(uint32_t number) {
     return value_number(VALUE_DECIMAL, 4, number);
+}
+
+static inline Value value_shown(Value value, const char *words) {
+    value.shown = words;
+    return value;
 }
 
 /* Returns VALUE_NONE for a code that it does not know. */

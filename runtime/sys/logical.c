@@ -13,8 +13,8 @@
 enum { MOST_STRINGS = 128, NAME_SIZE = LNM$C_NAMLENGTH + 1 };
 
 typedef struct {
-    char name[NAME_SIZE];
-    Bytes strings; /* each after a byte that counts it */
+    char *name, *spelling; /* in upper case, and as it was last given */
+    Bytes strings;         /* each after a byte that counts it */
 } Defined;
 
 static Table defined_names;
@@ -47,9 +47,11 @@ Status logical_define(Text name, const Text *values, size_t count) {
     Defined *defined = table_get(&defined_names, variable, name.length);
     if (!defined) {
         defined = xcalloc(1, sizeof *defined);
-        memcpy(defined->name, variable, name.length);
+        defined->name = xstrdup(variable);
         table_put(&defined_names, defined->name, name.length, defined);
     }
+    free(defined->spelling);
+    defined->spelling = xstrndup(name.data, name.length);
     Bytes joined = {0};
     for (size_t i = 0; i < count; i++) {
         bytes_add_char(&defined->strings, (char)values[i].length);
@@ -101,6 +103,15 @@ static bool find_string(const char *variable, unsigned index, Text *string) {
     return false;
 }
 
+/* Translation goes by letter case, and the environment's names are in upper case. */
+static bool find_variable(Text name, uint32_t attributes, char variable[NAME_SIZE]) {
+    if (!succeeded(variable_name(name, variable)))
+        return false;
+    const Defined *defined = table_get(&defined_names, variable, name.length);
+    return attributes & LNM$M_CASE_BLIND || memcmp(variable, name.data, name.length) == 0 ||
+           (defined && memcmp(defined->spelling, name.data, name.length) == 0);
+}
+
 static Status check_table(Address descriptor) {
     Text table;
     if (!descriptor)
@@ -139,7 +150,10 @@ SERVICE(SYS$TRNLNM, 3) {
     TRY(arg(args, 3) ? service_text(arg(args, 3), &name) : SS$_BADPARAM);
     if (!name.length || name.length > LNM$C_NAMLENGTH)
         return SS$_IVLOGNAM;
-    if (!succeeded(variable_name(name, variable)) || !find_string(variable, 0, &first))
+    if (arg(args, 1))
+        TRY(readable(arg(args, 1), 4));
+    if (!find_variable(name, longword_or(arg(args, 1), 0), variable) ||
+        !find_string(variable, 0, &first))
         return SS$_NOLOGNAM;
     Address list = arg(args, 5);
     Item item;
@@ -200,9 +214,9 @@ SERVICE(SYS$CRELOG, 3) {
 }
 
 /* A name without a translation stands for itself. */
-static Status translate_once(Text name, unsigned index, Text *value) {
+static Status translate_once(Text name, uint32_t attributes, unsigned index, Text *value) {
     char variable[NAME_SIZE];
-    if (succeeded(variable_name(name, variable)) && find_string(variable, index, value))
+    if (find_variable(name, attributes, variable) && find_string(variable, index, value))
         return SS$_NORMAL;
     *value = name;
     return name.length && name.length <= LNM$C_NAMLENGTH ? SS$_NOTRAN : SS$_IVLOGNAM;
@@ -211,7 +225,7 @@ static Status translate_once(Text name, unsigned index, Text *value) {
 SERVICE(SYS$TRNLOG, 3) {
     Text name, value;
     TRY(service_text(arg(args, 1), &name));
-    Status status = translate_once(name, 0, &value);
+    Status status = translate_once(name, 0, 0, &value);
     Status copied = service_give_text(arg(args, 3), arg(args, 2), value);
     return copied == SS$_BUFFEROVF ? SS$_RESULTOVF : succeeded(copied) ? status : copied;
 }
@@ -219,21 +233,22 @@ SERVICE(SYS$TRNLOG, 3) {
 LIB_ROUTINE(LIB$SYS_TRNLOG, 3) {
     Text name, value;
     TRY(string_read(arg(args, 1), &name));
-    Status status = translate_once(name, 0, &value);
+    Status status = translate_once(name, 0, 0, &value);
     Status copied = string_give(arg(args, 3), arg(args, 2), value);
     return copied == SS$_NORMAL ? status : copied;
 }
 
 LIB_ROUTINE(LIB$GET_LOGICAL, 1) {
+    uint32_t flags = longword_or(arg(args, 8), 0);
     Text name, value;
     TRY(string_read(arg(args, 1), &name));
-    if (translate_once(name, 0, &value) != SS$_NORMAL)
+    if (translate_once(name, flags, 0, &value) != SS$_NORMAL)
         return SS$_NOLOGNAM;
     unsigned last = 0;
-    while (translate_once(name, last + 1, &value) == SS$_NORMAL)
+    while (translate_once(name, flags, last + 1, &value) == SS$_NORMAL)
         last++;
     TRY(give(arg(args, 5), 4, last));
-    if (translate_once(name, longword_or(arg(args, 6), 0), &value) != SS$_NORMAL)
+    if (translate_once(name, flags, longword_or(arg(args, 6), 0), &value) != SS$_NORMAL)
         value.length = 0;
     return arg(args, 2) ? string_give(arg(args, 2), arg(args, 3), value) : SS$_NORMAL;
 }

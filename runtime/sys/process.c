@@ -213,6 +213,13 @@ static Value describe_usage(unsigned code) {
     }
 }
 
+/* No others can be held. */
+static Value privilege_mask(uint64_t mask) {
+    static const char *const names[2][2] = {{"", "NETMBX"}, {"TMPMBX", "TMPMBX,NETMBX"}};
+    return value_shown(value_number(VALUE_HEX, 8, mask),
+                       names[mask >> PRV$V_TMPMBX & 1][mask >> PRV$V_NETMBX & 1]);
+}
+
 static Value describe(const void *subject, unsigned code) {
     const Process *process = subject;
     bool interactive = isatty(STDIN_FILENO);
@@ -238,16 +245,18 @@ static Value describe(const void *subject, unsigned code) {
     case JPI$_NODENAME:
         gethostname(host, sizeof host - 1);
         return value_upcased(value_text("%.*s", (int)smaller(strcspn(host, "."), 15), host));
-    case JPI$_MODE: return value_longword(interactive ? JPI$K_INTERACTIVE : JPI$K_BATCH);
+    case JPI$_MODE:
+        return value_shown(value_longword(interactive ? JPI$K_INTERACTIVE : JPI$K_BATCH),
+                           interactive ? "INTERACTIVE" : "BATCH");
     case JPI$_JOBTYPE: return value_longword(interactive ? JPI$K_LOCAL : JPI$K_BATCH);
-    case JPI$_STATE: return value_longword(SCH$C_CUR);
+    case JPI$_STATE: return value_shown(value_longword(SCH$C_CUR), "CUR");
     case JPI$_PRI:
     case JPI$_PRIB: return value_longword(priority_of(process->id));
     case JPI$_AUTHPRI: return value_longword(BASE_PRIORITY);
     case JPI$_CURPRIV:
-    case JPI$_PROCPRIV: return value_number(VALUE_HEX, 8, privileges);
-    case JPI$_AUTHPRIV: return value_number(VALUE_HEX, 8, AUTHORISED);
-    case JPI$_IMAGPRIV: return value_number(VALUE_HEX, 8, 0);
+    case JPI$_PROCPRIV: return privilege_mask(privileges);
+    case JPI$_AUTHPRIV: return privilege_mask(AUTHORISED);
+    case JPI$_IMAGPRIV: return privilege_mask(0);
     case JPI$_LOGINTIM: return login_time();
     default: return describe_usage(code);
     }

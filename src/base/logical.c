@@ -1,6 +1,7 @@
 /* Reads and changes logical names in the environment; logical.h says how they are kept. */
 #include "base/logical.h"
 
+#include "base/environment.h"
 #include "base/filespec.h"
 #include "base/memory.h"
 
@@ -37,18 +38,15 @@ static bool is_shells_own(const char *name) {
 static const char *get(const char *prefix, const char *name) {
     char variable[VARIABLE_SIZE];
     snprintf(variable, sizeof variable, "%s%s", prefix, name);
-    return getenv(variable);
+    return environment_get(variable);
 }
 
 static void put(const char *prefix, const char *name, const char *value, VariableWatcher *watcher) {
     char variable[VARIABLE_SIZE];
     snprintf(variable, sizeof variable, "%s%s", prefix, name);
-    if (watcher && (value || !*prefix || getenv(variable)))
+    if (watcher && (value || !*prefix || environment_get(variable)))
         watcher(variable, value);
-    if (value)
-        setenv(variable, value, true);
-    else
-        unsetenv(variable);
+    environment_set(variable, value);
 }
 
 static bool is_marked(const char *prefix, const char *name, const char *value) {
@@ -57,11 +55,11 @@ static bool is_marked(const char *prefix, const char *name, const char *value) {
 }
 
 static bool is_symbol(const char *name) {
-    return is_marked(SYMBOL, name, getenv(name));
+    return is_marked(SYMBOL, name, environment_get(name));
 }
 
 static const char *value_behind_symbol(const char *name) {
-    return is_symbol(name) ? get(HIDDEN, name) : getenv(name);
+    return is_symbol(name) ? get(HIDDEN, name) : environment_get(name);
 }
 
 static void spell_for_shell(const char *name, char spelling[FILESPEC_NAME_SIZE]) {
@@ -166,7 +164,7 @@ void logical_set(const char *name, const char *value, VariableWatcher *watcher) 
 void logical_set_symbol(const char *name, const char *value, VariableWatcher *watcher) {
     bool was_symbol = is_symbol(name);
     if (value && !was_symbol)
-        put(HIDDEN, name, getenv(name), watcher);
+        put(HIDDEN, name, environment_get(name), watcher);
     put("", name, value || !was_symbol ? value : get(HIDDEN, name), watcher);
     put(SYMBOL, name, value, watcher);
     if (!value)

@@ -288,6 +288,18 @@ static RecordFormat fixed_records(unsigned length, off_t size) {
                           .padded = length % 2 && size % length && size % (length + 1) == 0};
 }
 
+/* A byte-order mark, then characters of which the first few are ASCII. */
+static bool is_utf16(View sample) {
+    enum { CHECKED = 8 };
+    bool little = sample.length > 2 && memcmp(sample.bytes, "\xFF\xFE", 2) == 0;
+    if (!little && (sample.length <= 2 || memcmp(sample.bytes, "\xFE\xFF", 2) != 0))
+        return false;
+    for (size_t i = 2; i + 1 < sample.length && i < CHECKED; i += 2)
+        if (sample.bytes[i + little] || !bytes_are_text(sample.bytes + i + !little, 1))
+            return false;
+    return true;
+}
+
 RecordFormat records_recognise(FileContents contents, RecordHint hint) {
     Probe probe = {.contents = contents};
     RecordFormat format;
@@ -296,6 +308,9 @@ RecordFormat records_recognise(FileContents contents, RecordHint hint) {
         bytes_are_text(sample.bytes, sample.length) && memchr(sample.bytes, '\n', sample.length);
     if (hint.fixed_size && !has_lines) {
         format = fixed_records(hint.fixed_size, contents.size);
+    } else if (is_utf16(sample)) {
+        format = fixed_records(BLOCK_BYTES, contents.size);
+        format.utf16 = true;
     } else {
         off_t padding = start_of_padding(&probe);
         if (!recognise_counted(&probe, padding, hint, &format) &&

@@ -39,6 +39,7 @@ typedef struct RecordFormat {
     int64_t created; /* a VMS time that a program gave, or 0 */
     /* What the contents showed; none of it is stored. */
     bool guessed;  /* no stored attributes fit */
+    bool utf16;    /* it starts as such text does, and is taken for fixed records */
     uint8_t lead;  /* bytes before the first record: a byte-order mark */
     uint32_t tail; /* bytes after the last: padding, or what the disk block held before */
 } RecordFormat;

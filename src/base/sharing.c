@@ -2,6 +2,7 @@
  * denies to others. The locks belong to the open file, so they go when their holder dies. */
 #include "base/sharing.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
 
@@ -22,10 +23,19 @@ bool file_is_claimed(int fd, unsigned claims) {
 
 /* Claiming comes before looking, so of two rivals at least one sees the other. */
 bool file_claim(int fd, unsigned claims) {
+    int error = 0;
     for (int claim = 0; claim < CLAIM_COUNT; claim++) {
         struct flock lock = lock_of(claim, F_RDLCK);
-        if (claims >> claim & 1)
-            fcntl(fd, F_OFD_SETLK, &lock);
+        if (claims >> claim & 1 && fcntl(fd, F_OFD_SETLK, &lock) != 0)
+            error = errno;
     }
-    return !file_is_claimed(fd, claims >> 2 | claims << 2);
+    bool granted = !file_is_claimed(fd, claims >> 2 | claims << 2);
+    errno = error;
+    return granted;
+}
+
+void file_release(int fd) {
+    struct flock lock = lock_of(0, F_UNLCK);
+    lock.l_len = CLAIM_COUNT;
+    fcntl(fd, F_OFD_SETLK, &lock);
 }

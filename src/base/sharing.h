@@ -15,7 +15,8 @@ typedef enum {
 #define FILE_IS_LOCKED "file currently locked by another user"
 
 /* Makes a set of claims on the file open for reading on `fd`, which last until that is closed.
- * False if one conflicts with another opener's; close the file then.
+ * False if one conflicts with another opener's; close the file then. Where the file system has
+ * no locks it is true, and leaves errno other than 0.
  *
  * An editor reads under CLAIM_READ. It holds CLAIM_NO_WRITERS on the old file while it replaces
  * it, since a program that has the old file open would go on writing where no one can read. */
@@ -23,3 +24,6 @@ bool file_claim(int fd, unsigned claims);
 
 /* Whether another opener has made any of these claims. */
 bool file_is_claimed(int fd, unsigned claims);
+
+/* Gives up all claims, without waiting for every copy of `fd` to be closed. */
+void file_release(int fd);

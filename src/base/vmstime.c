@@ -8,7 +8,8 @@
 #define UNIX_EPOCH_SECONDS INT64_C(3506716800) /* from 17-NOV-1858 to 1-JAN-1970 */
 #define TICKS_PER_HUNDREDTH (VMS_TICKS_PER_SECOND / 100)
 
-enum { DELTA_DAY_LIMIT = 10000, FIRST_YEAR = 1858, LAST_YEAR = 9999 };
+/* The days of a delta must fit a word of $NUMTIM's, and as text four columns. */
+enum { DELTA_DAY_LIMIT = 65536, TEXT_DAY_LIMIT = 10000, FIRST_YEAR = 1858, LAST_YEAR = 9999 };
 
 static const char MONTHS[12][4] = {"JAN", "FEB", "MAR", "APR", "MAY", "JUN",
                                    "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"};
@@ -82,7 +83,7 @@ bool vms_time_join(const VmsTimeParts *parts, VmsTime *time) {
 
 size_t vms_time_format(VmsTime time, bool time_of_day_only, char text[VMS_TIME_TEXT_SIZE]) {
     VmsTimeParts parts;
-    if (!vms_time_split(time, &parts))
+    if (!vms_time_split(time, &parts) || parts.day >= TEXT_DAY_LIMIT)
         return 0;
     int length = 0;
     if (!time_of_day_only && time < 0)
@@ -172,7 +173,8 @@ bool vms_time_parse(const char *text, size_t length, VmsTime now, VmsTime *time)
     skip_blanks(&cursor);
     bool round_up = take_clock(&cursor, &parts);
     skip_blanks(&cursor);
-    if (cursor.at != cursor.end || start.at == cursor.end || !vms_time_join(&parts, time))
+    if (cursor.at != cursor.end || start.at == cursor.end || parts.day >= TEXT_DAY_LIMIT ||
+        !vms_time_join(&parts, time))
         return false;
     if (round_up)
         *time += absolute ? TICKS_PER_HUNDREDTH : -TICKS_PER_HUNDREDTH;

@@ -22,11 +22,12 @@ VmsTime vms_time_now(void);
 VmsTime vms_time_from_unix(struct timespec moment);
 struct timespec vms_time_to_unix(VmsTime time);
 
-/* These fail for a delta of 10,000 days or more, a year past 9999 or a part out of range. */
+/* These fail for a delta of 65,536 days or more, a year past 9999 or a part out of range. */
 bool vms_time_split(VmsTime time, VmsTimeParts *parts);
 bool vms_time_join(const VmsTimeParts *parts, VmsTime *time);
 
-/* $ASCTIM's text. Returns its length, or 0 for an invalid time. */
+/* $ASCTIM's text. Returns its length, or 0 for an invalid time. Here and in $BINTIM's, a
+ * delta has at most 9,999 days. */
 size_t vms_time_format(VmsTime time, bool time_of_day_only, char text[VMS_TIME_TEXT_SIZE]);
 
 /* $BINTIM's syntax. Parts left out of an absolute time come from `now`. */

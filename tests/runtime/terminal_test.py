@@ -36,11 +36,11 @@ class TerminalTest(unittest.TestCase):
                                     (self.child.wait,), (self.child.kill,)]:
             self.addCleanup(cleanup, *arguments)
 
-    def until(self, text):
+    def until(self, text, ignored="\r"):
         """Returns what appears before `text`."""
         while text not in self.screen:
             self.assertTrue(select.select([self.master], [], [], 20)[0], (text, self.screen))
-            self.screen += os.read(self.master, 4096).decode("latin-1").replace("\r", "")
+            self.screen += os.read(self.master, 4096).decode("latin-1").replace(ignored, "")
         before, self.screen = self.screen.split(text, 1)
         return before
 
@@ -58,6 +58,36 @@ class TerminalTest(unittest.TestCase):
         self.until("|00000001 [cafe]")
         self.answer("\x1a")
         self.until("|0001827A []")
+        self.ends()
+
+    def test_arrows_edit_and_recall(self):
+        left, right, up = "\x1b[D", "\x1bOC", "\x1b[A"
+        self.start("L")
+        for keys, line in [(f"ad{left}{left}{right}bc", "abcd"),
+                           (f"{up}\x1b[H\x1b[3~\x05e", "bcde"),
+                           (f"é!{left}{left}\x01e", "e!"),
+                           (f"one two{left}{left}\x15", "wo")]:
+            self.answer(keys + "\r")
+            self.until(f"|00000001 [{line}]")
+
+    def test_the_screen_follows_an_insertion(self):
+        self.start("D")
+        self.answer("ac\x1b[Db\r")
+        self.assertEqual(self.until("|status 1 text abc\n|end 13 size 1"), "ac\bbc\b\n")
+
+    def test_escape_alone_still_ends_a_read(self):
+        self.start("D")
+        self.answer("a\x1b")
+        self.until("|status 1 text a\n|end 27 size 1")
+
+    def test_an_unfiltered_read_is_exact(self):
+        self.start("R")
+        self.answer("\x04\n\x7f\x1b[D,")
+        self.until("|status 1 text \x04\n\x7f\x1b[D\n")
+
+    def test_unformatted_writes_are_exact(self):
+        self.start("W")
+        self.until("a\nb" "a\r\nb" "a\nb", ignored="\0")
         self.ends()
 
     def test_no_echo(self):

@@ -1,0 +1,146 @@
+/* $CREATE's part of opening a file: checking what is asked for, and making it. */
+#include "base/sharing.h"
+#include "rms/rms.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { DEFAULT_CONTROL_SIZE = 2 };
+
+RecordFormat attributes_of_fab(Address fab) {
+    RecordFormat attributes = {.format = peek8(fab + FAB$B_RFM),
+                               .carriage = peek8(fab + FAB$B_RAT),
+                               .largest = peek16(fab + FAB$W_MRS)};
+    if (attributes.format == FAB$C_VFC) {
+        unsigned size = peek8(fab + FAB$B_FSZ);
+        attributes.control_size = size ? size : DEFAULT_CONTROL_SIZE;
+        attributes.layout = LAYOUT_COUNTED;
+    }
+    if (attributes.format == FAB$C_FIX)
+        attributes.longest = attributes.largest;
+    return attributes;
+}
+
+static Status check_new_attributes(Address fab, const char *path) {
+    RecordFormat attributes = attributes_of_fab(fab);
+    unsigned organisation = peek8(fab + FAB$B_ORG),
+             carriage = attributes.carriage & ~(FAB$M_BLK | FAB$M_MSB);
+    if (organisation == FAB$C_REL || organisation == FAB$C_IDX)
+        rms_explain("NOTSEQ",
+                    organisation == FAB$C_REL ? "relative files are not supported"
+                                              : "indexed files are not supported",
+                    path);
+    if (organisation != FAB$C_SEQ)
+        return RMS$_ORG;
+    if (peek8(fab + FAB$B_JOURNAL)) {
+        rms_explain("NOJOURNAL", "RMS journaling is not supported", path);
+        return RMS$_SUPPORT;
+    }
+    if (attributes.format > FAB$C_MAXRFM)
+        return RMS$_RFM;
+    if (carriage & (carriage - 1) || carriage > FAB$M_PRN ||
+        (carriage == FAB$M_PRN && attributes.format != FAB$C_VFC))
+        return RMS$_RAT;
+    return attributes.largest > LONGEST_RECORD - attributes.control_size ||
+                   (attributes.format == FAB$C_FIX && !attributes.largest)
+               ? RMS$_MRS
+               : RMS$_NORMAL;
+}
+
+/* Makes the file under a hidden name, with the protection of any `old` version. */
+static Status prepare(Address fab, File *file, const char *beside, const char *old) {
+    char path[FILESPEC_PATH_SIZE];
+    struct stat facts;
+    bool inherits = old && stat(old, &facts) == 0;
+    if (old && !inherits && errno != ENOENT && errno != ELOOP)
+        return rms_failure(fab, errno, RMS$_CRE);
+    TRY(file_adopt(fab, file, path, create_hidden(beside, path)));
+    int fd = file->buffer.fd;
+    if (inherits && fchmod(fd, (facts.st_mode & ACCESSPERMS) | S_IWUSR) != 0 && errno != EPERM &&
+        errno != ENOTSUP)
+        return rms_failure(fab, errno, RMS$_CRE);
+    file->attributes = attributes_of_fab(fab);
+    xabs_take(fab, file);
+    if (!attributes_save(fd, path, &file->attributes, false))
+        return rms_failure(fab, errno, RMS$_ATW);
+    TRY(xabs_apply(fab, fd, true));
+    /* Space that a program will map or address by block has to be there. */
+    if (peek32(fab + FAB$L_FOP) & FAB$M_UFO &&
+        !buffer_truncate(&file->buffer, (off_t)peek32(fab + FAB$L_ALQ) * BLOCK_SIZE))
+        return rms_failure(fab, errno, RMS$_CRE);
+    return RMS$_NORMAL;
+}
+
+/* A file that is in use, that is protected, or that a later version wrote, is not superseded. */
+static Status check_superseded(Address fab, const char *path) {
+    RecordFormat format;
+    int fd = open(path, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    if (fd < 0)
+        return rms_failure(fab, errno, RMS$_CRE);
+    Status status = file_is_claimed(fd, CLAIM_WRITE) ? rms_failure(fab, ETXTBSY, RMS$_FLK)
+                                                     : rms_attributes(fab, fd, path, 0, &format);
+    close(fd);
+    return status;
+}
+
+static Status create_version(Address fab, File *file, const FileSpec *spec, char *path,
+                             const FolderLock *lock) {
+    NewVersion plan;
+    TRY(version_plan(fab, spec, peek32(fab + FAB$L_FOP), &plan));
+    if (plan.supersedes)
+        TRY(check_superseded(fab, plan.path));
+    TRY(prepare(fab, file, plan.path,
+                plan.supersedes  ? plan.path
+                : plan.backup[0] ? plan.plain
+                                 : NULL));
+    TRY(nam_set_name(peek32(fab + FAB$L_NAM), plan.path, spec->is_unix, (int)plan.number));
+    if (!version_enter(&plan, file->path, lock))
+        return rms_failure(fab, errno, RMS$_CRE);
+    free(file->path);
+    file->path = xstrdup(plan.path);
+    memcpy(path, plan.path, sizeof plan.path);
+    nam_note_versions(peek32(fab + FAB$L_NAM), &plan);
+    return plan.supersedes ? RMS$_SUPERSEDE : RMS$_NORMAL;
+}
+
+Status file_create(Address fab, File *file, const FileSpec *spec, char path[FILESPEC_PATH_SIZE],
+                   const FolderLock *lock) {
+    uint32_t options = peek32(fab + FAB$L_FOP);
+    bool temporary = options & (FAB$M_TMP | FAB$M_TMD);
+    TRY(check_new_attributes(fab, path));
+    file->created = file->written = true;
+    Status status =
+        temporary ? prepare(fab, file, path, NULL) : create_version(fab, file, spec, path, lock);
+    if (!succeeded(status)) {
+        if (file->path)
+            attributes_unlink(file->path);
+        return status;
+    }
+    if (temporary) {
+        text_to_string(text_from(file->path), path, FILESPEC_PATH_SIZE);
+        temporary_add(file, !(options & FAB$M_TMD));
+    }
+    return options & FAB$M_CIF ? RMS$_CREATED : status;
+}
+
+Status create_plain_file(Address fab, const char *path, int *fd) {
+    FileSpec spec;
+    FolderLock lock;
+    NewVersion plan;
+    char hidden[FILESPEC_PATH_SIZE];
+    TRY(name_status(fab, filespec_from_path(path, &spec)));
+    folder_lock(&lock, path);
+    Status status = version_plan(fab, &spec, 0, &plan);
+    *fd = succeeded(status) ? create_hidden(plan.path, hidden) : NO_FILE;
+    if (succeeded(status) && (*fd < 0 || !version_enter(&plan, hidden, &lock)))
+        status = rms_failure(fab, errno, RMS$_CRE);
+    if (!succeeded(status) && *fd >= 0) {
+        unlink(hidden);
+        close(*fd);
+        *fd = NO_FILE;
+    }
+    folder_unlock(&lock);
+    return status;
+}
