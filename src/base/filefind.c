@@ -2,6 +2,7 @@
  * first, so a directory is read only when the case differs, or for versions and wildcards. */
 #include "base/filespec.h"
 
+#include "base/folder.h"
 #include "base/memory.h"
 
 #include <ctype.h>
@@ -55,7 +56,7 @@ static bool exists(const char *path) {
     return lstat(path, &status) == 0;
 }
 
-static void list_add(FileList *list, const char *path) {
+void file_list_add(FileList *list, const char *path) {
     if (list->count == list->capacity) {
         list->capacity = list->capacity * 2 + 8;
         list->paths = (char **)xrealloc((void *)list->paths, list->capacity * sizeof(char *));
@@ -72,11 +73,8 @@ void file_list_free(FileList *list) {
 
 /* Splits ";N" off a file name. Returns N, or NEWEST. */
 static int version_rank(const char *name, size_t *stem_length) {
-    const char *mark = strrchr(name, ';');
-    size_t digits = mark ? strspn(mark + 1, "0123456789") : 0;
-    bool numbered = digits > 0 && digits <= 5 && mark[1 + digits] == '\0';
-    *stem_length = numbered ? (size_t)(mark - name) : strlen(name);
-    return numbered ? (int)strtol(mark + 1, NULL, 10) : NEWEST;
+    *stem_length = folder_stem_length(name);
+    return name[*stem_length] ? (int)strtol(name + *stem_length + 1, NULL, 10) : NEWEST;
 }
 
 static int compare_stems(const char *a, const char *b) {
@@ -104,16 +102,30 @@ static int compare_names(const void *left, const void *right) {
 
 typedef bool Filter(const char *directory, const char *entry, const void *wanted);
 
-static FileList read_directory(const char *directory, Filter *filter, const void *wanted) {
-    FileList names = {0};
+static size_t read_all(const char *directory, Filter *filter, const void *wanted, FileList *names) {
+    size_t count = 0;
     DIR *stream = opendir(directory);
-    if (!stream)
-        return names;
-    for (const struct dirent *entry; (entry = readdir(stream));)
+    for (const struct dirent *entry; stream && (entry = readdir(stream)); count++)
         if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 &&
             filter(directory, entry->d_name, wanted))
-            list_add(&names, entry->d_name);
-    closedir(stream);
+            file_list_add(names, entry->d_name);
+    if (stream)
+        closedir(stream);
+    return count;
+}
+
+/* Unless `stems` is NULL, the filter passes only names that have one of them. */
+static FileList read_directory(const char *directory, const char *const *stems, Filter *filter,
+                               const void *wanted) {
+    FileList names = {0}, likely = {0};
+    if (!stems)
+        read_all(directory, filter, wanted, &names);
+    else if (!folder_look_up(directory, stems, &likely))
+        folder_note_read(directory, read_all(directory, filter, wanted, &names));
+    for (size_t i = 0; i < likely.count; i++)
+        if (filter(directory, likely.paths[i], wanted))
+            file_list_add(&names, likely.paths[i]);
+    file_list_free(&likely);
     if (names.count)
         qsort((void *)names.paths, names.count, sizeof(char *), compare_names);
     return names;
@@ -132,7 +144,9 @@ int filespec_version(const char *path) {
     const char *slash = strrchr(path, '/');
     char directory[FILESPEC_PATH_SIZE];
     snprintf(directory, sizeof directory, "%.*s.", slash ? (int)(slash - path) + 1 : 0, path);
-    FileList names = read_directory(directory, has_same_stem, slash ? slash + 1 : path);
+    const char *name = slash ? slash + 1 : path;
+    FileList names =
+        read_directory(directory, (const char *const[]){name, NULL}, has_same_stem, name);
     for (size_t i = 0; i < names.count && version == NEWEST; i++)
         version = version_rank(names.paths[i], &length);
     file_list_free(&names);
@@ -181,15 +195,26 @@ static bool version_matches(const char *wanted, const char *path, long age, bool
     return strcmp(wanted, "-0") == 0 ? is_oldest : age == -number;
 }
 
+/* A name with no type may end in a dot, and NAME.DIR is also the directory NAME. */
+static FileList read_versions(const FileSpec *spec, const char *directory) {
+    char usual[2 * FILESPEC_NAME_SIZE];
+    snprintf(usual, sizeof usual, "%s%s", spec->name, spec->type[0] ? spec->type : ".");
+    bool may_be_bare = !spec->type[0] || strcasecmp(spec->type, ".DIR") == 0;
+    return read_directory(directory,
+                          (const char *const[]){usual, may_be_bare ? spec->name : NULL, NULL},
+                          file_matches, spec);
+}
+
 static void search_files(const FileSpec *spec, const char *directory, FileList *list) {
     char path[FILESPEC_PATH_SIZE];
     bool wild_name = spec->wild & (1U << FILESPEC_NAME | 1U << FILESPEC_TYPE);
     if (!wild_name && !spec->version[0] && join(path, directory, spec->name, spec->type) &&
         exists(path) && !is_directory(path)) {
-        list_add(list, path);
+        file_list_add(list, path);
         return;
     }
-    FileList names = read_directory(directory, file_matches, spec);
+    FileList names = wild_name ? read_directory(directory, NULL, file_matches, spec)
+                               : read_versions(spec, directory);
     long age = 0;
     for (size_t i = 0; i < names.count; i++) {
         size_t length = 0;
@@ -198,7 +223,7 @@ static void search_files(const FileSpec *spec, const char *directory, FileList *
         age = i > 0 && is_backup && compare_stems(names.paths[i - 1], name) == 0 ? age + 1 : 0;
         bool is_oldest = i + 1 == names.count || compare_stems(name, names.paths[i + 1]) != 0;
         if (join(path, directory, name, "") && version_matches(spec->version, path, age, is_oldest))
-            list_add(list, path);
+            file_list_add(list, path);
     }
     file_list_free(&names);
 }
@@ -223,7 +248,7 @@ static bool is_link(const char *directory, const char *entry) {
 static void search_directories(const char *base, const char *rest, FileList *found) {
     size_t length = strcspn(rest, "/");
     if (length == 0) {
-        list_add(found, base);
+        file_list_add(found, base);
         return;
     }
     char pattern[FILESPEC_NAME_SIZE], path[FILESPEC_PATH_SIZE];
@@ -238,7 +263,9 @@ static void search_directories(const char *base, const char *rest, FileList *fou
         search_directories(path, below, found);
         return;
     }
-    FileList names = read_directory(base, subdirectory_matches, any_depth ? "*" : pattern);
+    bool is_wild = any_depth || strpbrk(pattern, "*%");
+    FileList names = read_directory(base, is_wild ? NULL : (const char *const[]){pattern, NULL},
+                                    subdirectory_matches, any_depth ? "*" : pattern);
     for (size_t i = 0; i < names.count; i++)
         if (join(path, base, names.paths[i], "/") && !(any_depth && is_link(base, names.paths[i])))
             search_directories(path, any_depth ? rest : below, found);
@@ -248,7 +275,7 @@ static void search_directories(const char *base, const char *rest, FileList *fou
 static FileList directories_of(const FileSpec *spec) {
     FileList found = {0};
     if (is_directory(spec->directory))
-        list_add(&found, spec->directory);
+        file_list_add(&found, spec->directory);
     else if (!spec->is_literal)
         search_directories("/", spec->directory + 1, &found);
     return found;
@@ -259,7 +286,7 @@ FileSpecStatus filespec_search(const FileSpec *spec, FileList *list) {
     char path[FILESPEC_PATH_SIZE];
     if (spec->wild && spec->names_unix_file && !spec->version[0] &&
         join(path, spec->directory, spec->name, spec->type) && exists(path)) {
-        list_add(list, path);
+        file_list_add(list, path);
         return FILESPEC_OK;
     }
     FileList directories = directories_of(spec);
@@ -344,6 +371,6 @@ FileSpecStatus filespec_resolve_output(const char *text, const char *defaults,
 bool filespec_is_bare_name(const char *text) {
     const char *escape = strchr(text, '^');
     return *text && !strpbrk(text, "/:[<;*%\"") && strcmp(text, "~") != 0 &&
-           (!escape || isalnum((unsigned char)escape[1])) &&
+           text[strlen(text) - 1] != '.' && (!escape || isalnum((unsigned char)escape[1])) &&
            (logical_is_plain_word(text) || !logical_of_word(text, strlen(text)));
 }

@@ -448,7 +448,8 @@ static void go_up(char path[FILESPEC_PATH_SIZE], bool is_unix) {
 /* Makes the directory absolute, and drops its ".", ".." and empty components. */
 static FileSpecStatus normalise_directory(FileSpec *spec) {
     char path[FILESPEC_PATH_SIZE] = "";
-    if (spec->directory[0] != '/' && !getcwd(path, sizeof path - 1))
+    spec->is_relative = spec->directory[0] != '/';
+    if (spec->is_relative && !getcwd(path, sizeof path - 1))
         return FILESPEC_NO_DIRECTORY;
     if (strcmp(path, "/") != 0)
         append_path(path, "/");

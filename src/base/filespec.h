@@ -70,6 +70,7 @@ typedef struct {
     bool is_device;                /* SYS$OUTPUT, TT:, NL: and the like: a path under /dev */
     bool is_search_list;
     bool names_unix_file; /* the name is from a Unix path, perhaps by way of a logical name */
+    bool is_relative;     /* the directory was worked out from the current one */
     bool is_literal;      /* only this very spelling is the file */
 } FileSpec;
 
@@ -129,4 +130,5 @@ typedef struct {
 /* Appends the matching files to `list` (zeroed at first) in VMS's order. A directory matches as
  * NAME.DIR. */
 FileSpecStatus filespec_search(const FileSpec *spec, FileList *list);
+void file_list_add(FileList *list, const char *path);
 void file_list_free(FileList *list);

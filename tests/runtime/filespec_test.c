@@ -112,6 +112,38 @@ static void wildcards(void **state) {
     finds(*state, "[.S*]*.DIR", "/Src/deep");
 }
 
+static void touch(const char *name) {
+    FILE *file = fopen(name, "w");
+    assert_non_null(file);
+    assert_int_equal(fclose(file), 0);
+}
+
+/* So many look-ups make the folder indexed, and the index must follow every change. */
+static void large_folder(void **state) {
+    char name[32], wanted[32], path[FILESPEC_PATH_SIZE];
+    assert_int_equal(mkdir("Big", 0700), 0);
+    for (int i = 0; i < 400; i++) {
+        snprintf(wanted, sizeof wanted, "/Big/File%d.txt", i);
+        snprintf(name, sizeof name, "[.BIG]FILE%d.TXT", i);
+        assert_int_equal(filespec_resolve(name, NULL, path), FILESPEC_NO_FILE);
+        touch(wanted + 1);
+        resolves(*state, name, NULL, wanted);
+    }
+    assert_int_equal(rename("Big/File1.txt", "Big/File2.txt;4"), 0);
+    assert_int_equal(filespec_resolve("[.BIG]FILE1.TXT", NULL, path), FILESPEC_NO_FILE);
+    assert_int_equal(filespec_version("Big/File2.txt"), 5);
+    assert_int_equal(unlink("Big/File2.txt"), 0);
+    resolves(*state, "[.BIG]FILE2.TXT", NULL, "/Big/File2.txt;4");
+    assert_int_equal(mkdir("Big/Sub", 0700), 0);
+    touch("Big/Sub/x.");
+    resolves(*state, "[.BIG]SUB.DIR", NULL, "/Big/Sub");
+    resolves(*state, "[.BIG.SUB]X", NULL, "/Big/Sub/x.");
+    assert_int_equal(rename("Big", "Moved"), 0);
+    assert_int_equal(mkdir("Big", 0700), 0);
+    assert_int_equal(filespec_resolve("[.BIG]FILE3.TXT", NULL, path), FILESPEC_NO_FILE);
+    resolves(*state, "[.MOVED]FILE3.TXT", NULL, "/Moved/File3.txt");
+}
+
 static void scanning(void **state) {
     (void)state;
     const char text[] = "N\"u p\"::DEV:[A.B]NAME.TYP;12/QUALIFIER";
@@ -122,7 +154,7 @@ static void scanning(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(expansion), cmocka_unit_test(failures),
-                                       cmocka_unit_test(location), cmocka_unit_test(wildcards),
-                                       cmocka_unit_test(scanning)};
+                                       cmocka_unit_test(location),  cmocka_unit_test(wildcards),
+                                       cmocka_unit_test(scanning),  cmocka_unit_test(large_folder)};
     return cmocka_run_group_tests(tests, make_tree, remove_tree);
 }
