@@ -269,8 +269,72 @@ static void generate_loop(Generator *generator, const Node *node) {
     generator->loop_exits = outer_exits;
 }
 
+static bool is_sum(const Node *node) {
+    return node->kind == NODE_BINARY && node->opcode == OP_ADD;
+}
+
+/* Whether working it out can change no variable. */
+static bool is_harmless(const Node *node) {
+    if (node->kind == NODE_CALL ||
+        (node->kind == NODE_BUILTIN && builtins[node->number].flags & CHANGES_ARGUMENTS) ||
+        (node->kind == NODE_BUILTIN && !(builtins[node->number].flags & FOLDS)) ||
+        (node->kind == NODE_GLOBAL && !is_variable(node)))
+        return false;
+    for (const Node *operand = node->left; operand; operand = operand->next)
+        if (!is_harmless(operand))
+            return false;
+    return !node->right || is_harmless(node->right);
+}
+
+/* A variable with a single term added is left to ADD, which appends in place by itself. */
+static bool may_append(Generator *generator, const Node *target, const Node *sum) {
+    const Node *start = sum;
+    while (is_sum(start))
+        start = start->left;
+    if (target->kind == NODE_ELEMENT)
+        return start != sum && is_harmless(target) &&
+               (start->kind == NODE_ELEMENT ||
+                (start->kind == NODE_CALL && kind_of(start) == SYMBOL_VARIABLE));
+    return start != sum && start != sum->left && is_variable(start) && is_variable(target) &&
+           generate_operand(generator, start) == generate_operand(generator, target);
+}
+
+/* Emits all steps but the one for `node` itself, which it returns. */
+static Instruction generate_steps(Generator *generator, const Node *node, Operand sum) {
+    uint32_t first_temporary = generator->next_temporary;
+    Instruction step = {OP_APPEND, is_sum(node->left) ? 0 : APPEND_FIRST, sum, sum, 0};
+    if (is_sum(node->left))
+        emit(generator, node->left->line, generate_steps(generator, node->left, sum));
+    else if (is_variable(node->left))
+        step.b = generate_operand(generator, node->left);
+    else
+        generate_into(generator, node->left, sum);
+    generator->next_temporary = first_temporary;
+    step.c = generate_operand(generator, node->right);
+    return step;
+}
+
+static void generate_append(Generator *generator, const Node *target, const Node *node) {
+    Operand sum = new_temporary(generator);
+    new_temporary(generator);
+    Instruction last = generate_steps(generator, node, sum), store = {OP_SET_ELEMENT, .a = sum};
+    last.n |= APPEND_LAST;
+    if (target->kind == NODE_ELEMENT) {
+        last.n |= APPEND_TO_ELEMENT;
+        store.b = generate_operand(generator, target->left);
+        store.c = generate_operand(generator, target->right);
+    } else {
+        last.a = generate_operand(generator, target);
+    }
+    emit(generator, node->line, last);
+    if (target->kind == NODE_ELEMENT)
+        emit(generator, target->line, store);
+}
+
 static void generate_assignment(Generator *generator, const Node *node) {
-    if (node->left->kind == NODE_ELEMENT) {
+    if (may_append(generator, node->left, node->right)) {
+        generate_append(generator, node->left, node->right);
+    } else if (node->left->kind == NODE_ELEMENT) {
         Operand value = generate_operand(generator, node->right);
         generate_operation(generator, node->left, (Instruction){OP_SET_ELEMENT, .a = value});
     } else {

@@ -11,7 +11,8 @@ static Array *array_of(ArrayLink *link) {
 
 Value array_create(ArrayLink *ring, size_t count, int32_t low) {
     Array *array = xmalloc(sizeof *array);
-    *array = (Array){NEW_OBJECT(TYPE_ARRAY), .low = low, .declared = count, .cursor = -1,
+    *array = (Array){NEW_OBJECT(TYPE_ARRAY),    .low = low,   .declared = count,
+                     .run_to = count,           .cursor = -1, .peeked = UNSPECIFIED,
                      .link = {ring, ring->next}};
     ring->next = ring->next->previous = &array->link;
     VEC_RESERVE(&array->run, count);
@@ -44,11 +45,75 @@ static ArrayEntry *find(const Array *array, Value index) {
     return NULL;
 }
 
-Value array_get(Array *array, Value index) {
-    const Value *element = array_in_run(array, index);
-    const ArrayEntry *entry = element ? NULL : find(array, index);
-    return element ? *element : entry ? entry->value : UNSPECIFIED;
+Value *array_place(Array *array, Value index) {
+    Value *element = array_in_run(array, index);
+    ArrayEntry *entry = element ? NULL : find(array, index);
+    return entry ? &entry->value : element;
 }
+
+Value array_get(Array *array, Value index) {
+    const Value *element = array_place(array, index);
+    return element ? *element : UNSPECIFIED;
+}
+
+/* ---- Heaps ---- */
+
+/* The step is 1 for the heap whose top is least, and -1 for the other. */
+static IndexHeap *heap_for(Array *array, int step) {
+    return &array->heaps[step < 0];
+}
+
+static void heap_push(IndexHeap *heap, int step, Value index) {
+    size_t at = heap->count;
+    VEC_PUSH(heap, index);
+    for (; at && selector_order(index, heap->items[(at - 1) / 2]) * step < 0; at = (at - 1) / 2)
+        heap->items[at] = heap->items[(at - 1) / 2];
+    heap->items[at] = retain(index);
+}
+
+static void heap_pop(IndexHeap *heap, int step) {
+    Value top = heap->items[0], last = VEC_POP(heap), *items = heap->items;
+    size_t at = 0;
+    for (size_t child; (child = 2 * at + 1) < heap->count; at = child) {
+        child +=
+            child + 1 < heap->count && selector_order(items[child + 1], items[child]) * step < 0;
+        if (selector_order(items[child], last) * step >= 0)
+            break;
+        items[at] = items[child];
+    }
+    items[at] = last;
+    release(top);
+}
+
+static void heap_free(IndexHeap *heap) {
+    VEC_EACH(index, heap)
+        release(*index);
+    VEC_FREE(heap);
+}
+
+static void add_to_heaps(Array *array, Value index) {
+    for (int step = -1; step <= 1; step += 2) {
+        IndexHeap *heap = heap_for(array, step);
+        if (array->has_objects || heap->count > 2 * array->bucket_count)
+            heap_free(heap);
+        else if (heap->count)
+            heap_push(heap, step, index);
+    }
+}
+
+/* The least or greatest index among the entries, or UNSPECIFIED. An empty heap is filled afresh. */
+static Value heap_top(Array *array, int step) {
+    IndexHeap *heap = heap_for(array, step);
+    while (heap->count && !find(array, heap->items[0]))
+        heap_pop(heap, step);
+    bool is_empty = !heap->count;
+    for (size_t i = array->first_entry; is_empty && i < array->entries.count; i++)
+        if (array->entries.items[i].index != OMITTED)
+            heap_push(heap, step, array->entries.items[i].index);
+    return heap->count ? heap->items[0] : UNSPECIFIED;
+}
+
+/* ---- Changing ---- */
 
 static void chain(Array *array, ArrayEntry entry) {
     uint32_t *bucket = &array->buckets[entry.hash & (array->bucket_count - 1)];
@@ -92,8 +157,14 @@ static void remove_entry(Array *array, ArrayEntry *entry) {
 static void add_entry(Array *array, Value index, Value value) {
     if (array->entries.count == array->bucket_count)
         rebuild(array);
+    size_t count = array->entries.count;
+    Value last = count > array->first_entry ? array->entries.items[count - 1].index : OMITTED;
+    bool is_object_index = type_of(index) > TYPE_STRING;
+    array->is_unsorted |= last == OMITTED ? count > array->first_entry || !is_object_index
+                                          : !is_object_index || type_of(last) != type_of(index);
+    array->has_objects |= is_object_index;
     chain(array, (ArrayEntry){index, value, hash_of(index), 0});
-    array->is_unsorted = true;
+    add_to_heaps(array, index);
 }
 
 void array_set(Array *array, Value index, Value value) {
@@ -103,6 +174,8 @@ void array_set(Array *array, Value index, Value value) {
     if (entry && removes) {
         remove_entry(array, entry);
     } else if (element || entry) {
+        if (element)
+            array_note_place(array, element);
         assign(element ? element : &entry->value, retain(value));
     } else if (!removes) {
         if (!array->run.count && is_integer(index))
@@ -110,6 +183,7 @@ void array_set(Array *array, Value index, Value value) {
         if (is_integer(index) && as_integer(index) == array->low + (int64_t)array->run.count) {
             array->cursor += array->cursor >= (ptrdiff_t)array->run.count;
             VEC_PUSH(&array->run, retain(value));
+            array_note_place(array, &VEC_LAST(&array->run));
             array->is_unsorted |= array->entries.count > 0;
         } else {
             add_entry(array, retain(index), retain(value));
@@ -130,6 +204,8 @@ static int compare_entries(const void *left, const void *right) {
 /* What the run has grown by joins the other entries if any of them must come before it. */
 static void sort(Array *array) {
     bool is_preceded = false;
+    heap_free(heap_for(array, 1));
+    heap_free(heap_for(array, -1));
     VEC_EACH(entry, &array->entries)
         is_preceded |= is_integer(entry->index) && as_integer(entry->index) < array->low;
     while (is_preceded && array->run.count > array->declared) {
@@ -153,12 +229,77 @@ static Value index_at(const Array *array, size_t place) {
     return exists ? integer_value(array->low + (int32_t)place) : UNSPECIFIED;
 }
 
-Value array_step(Array *array, int step, bool restart) {
-    if (restart && array->is_unsorted)
+/* Moves the bounds in past elements that have gone, so that each is stepped over only once. */
+static void tighten(Array *array) {
+    array->run_to = array->run_to < array->run.count ? array->run_to : array->run.count;
+    while (array->run_from < array->run_to && array->run.items[array->run_from] == UNSPECIFIED)
+        array->run_from++;
+    while (array->run_to > array->run_from && array->run.items[array->run_to - 1] == UNSPECIFIED)
+        array->run_to--;
+    if (array->run_from >= array->run_to) {
+        array->run_from = array->run.count;
+        array->run_to = 0;
+    }
+    while (array->entries.count && VEC_LAST(&array->entries).index == OMITTED)
+        array->entries.count--;
+    if (array->first_entry > array->entries.count)
+        array->first_entry = array->entries.count;
+}
+
+/* The first or last index of an array that is not sorted. */
+static Value peek(Array *array, int step) {
+    Value entry = heap_top(array, step);
+    if (!array->run_to)
+        return entry;
+    size_t place = step > 0 ? array->run_from : array->run_to - 1;
+    bool entry_is_before =
+        is_integer(entry) && as_integer(entry) < array->low && place >= array->declared;
+    return entry != UNSPECIFIED && entry_is_before == (step > 0) ? entry : index_at(array, place);
+}
+
+/* Sorts, and puts the cursor where a step from the index that was peeked at starts. */
+static void place_cursor(Array *array, int step) {
+    Value index = array->peeked;
+    sort(array);
+    const Value *element = array_in_run(array, index);
+    size_t place = 0;
+    while (place < array->entries.count &&
+           selector_order(array->entries.items[place].index, index) < 0)
+        place++;
+    bool is_there = place < array->entries.count &&
+                    selector_order(array->entries.items[place].index, index) == 0;
+    if (is_integer(index) && as_integer(index) < array->low && array->run.count > array->declared)
+        place = array->declared;
+    else
+        place += array->run.count;
+    array->cursor =
+        element ? element - array->run.items : (ptrdiff_t)place - (!is_there && step > 0);
+    assign(&array->peeked, UNSPECIFIED);
+}
+
+/* Returns false if `peeked` is the answer. */
+static bool start_walk(Array *array, int step) {
+    bool peeks = array->is_unsorted && array->has_only_peeked && !array->has_objects;
+    if (array->is_unsorted && !peeks)
         sort(array);
+    tighten(array);
+    assign(&array->peeked, peeks ? retain(peek(array, step)) : UNSPECIFIED);
+    array->has_only_peeked = true;
+    array->cursor = step > 0               ? (ptrdiff_t)array->run_from - 1
+                    : array->entries.count ? (ptrdiff_t)(array->run.count + array->entries.count)
+                                           : (ptrdiff_t)array->run_to;
+    return array->peeked == UNSPECIFIED;
+}
+
+Value array_step(Array *array, int step, bool restart) {
+    if (restart && !start_walk(array, step))
+        return retain(array->peeked);
+    if (!step && array->peeked != UNSPECIFIED)
+        return array_get(array, array->peeked) == UNSPECIFIED ? UNSPECIFIED : retain(array->peeked);
+    if (array->peeked != UNSPECIFIED)
+        place_cursor(array, step);
+    array->has_only_peeked &= restart || !step;
     ptrdiff_t end = (ptrdiff_t)(array->run.count + array->entries.count);
-    if (restart)
-        array->cursor = step > 0 ? -1 : end;
     for (;;) {
         array->cursor += step;
         if (step > 0 && array->cursor == (ptrdiff_t)array->run.count)
@@ -191,11 +332,15 @@ static void empty(Array *array, Orphans *orphans) {
         drop(entry->index, orphans);
         drop(entry->value, orphans);
     }
+    heap_free(heap_for(array, 1));
+    heap_free(heap_for(array, -1));
+    assign(&array->peeked, UNSPECIFIED);
     VEC_FREE(&array->run);
     VEC_FREE(&array->entries);
     free(array->buckets);
     array->buckets = NULL;
-    array->bucket_count = array->declared = array->first_entry = 0;
+    array->bucket_count = array->declared = array->first_entry = array->run_from = array->run_to =
+        0;
 }
 
 void array_clear(Array *array) {

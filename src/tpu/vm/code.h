@@ -21,6 +21,12 @@ static inline Operand register_operand(size_t number) {
     return (Operand)(number * sizeof(Value) + OPERAND_IN_FRAME);
 }
 
+/* The steps of `s := s + a + b`. The running sum is in a temporary. While it is a string, the one
+ * after that holds its start, `s`, apart; so the last step can append to `s` in place, though an
+ * error or a call on the way still sees `s` unchanged. A step that is not the first reads the sum
+ * as B. APPEND_TO_ELEMENT says that the next instruction is the SET_ELEMENT that stores it. */
+enum { APPEND_FIRST = 1, APPEND_LAST = 2, APPEND_TO_ELEMENT = 4 };
+
 typedef struct Instruction {
     uint16_t opcode, n;
     Operand a, b, c;

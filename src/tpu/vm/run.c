@@ -120,6 +120,58 @@ static void add_strings(Tpu *tpu, Value *sum, Value left, Value right) {
         assign(sum, concatenate(tpu, string, as_string(right)));
 }
 
+/* Where the sum of an APPEND_LAST step is to be kept, or NULL for an element that is not there. */
+static Value *append_target(Tpu *tpu, const Instruction *step) {
+    if (!(step->n & APPEND_TO_ELEMENT))
+        return variable_home(listed_slot(tpu, tpu->frame, step->a));
+    Value array = *variable_home(listed_slot(tpu, tpu->frame, step[1].b));
+    Value index = *variable_home(listed_slot(tpu, tpu->frame, step[1].c));
+    return has_type(array, TYPE_ARRAY) ? array_place(as_object(array), index) : NULL;
+}
+
+/* Joins the start, in sum[1], to the rest: in place if only `target` shares the start. */
+static void join_sum(Tpu *tpu, Value *sum, Value *target) {
+    if (target && *target == sum[1]) {
+        assign(&sum[1], ZERO);
+        Value start = *target;
+        if (as_string(start)->object.references > 1 || start == sum[0])
+            assign(sum, concatenate(tpu, as_string(start), as_string(sum[0])));
+        else
+            assign(sum, retain(*target = object_value(
+                                   string_append(as_string(start), as_string(sum[0])))));
+    } else {
+        assign(sum, concatenate(tpu, as_string(sum[1]), as_string(sum[0])));
+        assign(&sum[1], ZERO);
+    }
+}
+
+/* code.h describes the steps. */
+static void append_step(Tpu *tpu, const Instruction *step, Value left, Value right) {
+    Value *sum = listed_slot(tpu, tpu->frame, step->n & APPEND_LAST ? step->b : step->a);
+    if (step->n & APPEND_FIRST || !is_string(left))
+        assign(&sum[1], ZERO);
+    bool are_strings = is_string(left) && is_string(right) &&
+                       (size_t)as_string(left)->length + as_string(right)->length +
+                               (sum[1] ? as_string(sum[1])->length : 0) <=
+                           MAX_STRING_BYTES;
+    if (are_strings && step->n & APPEND_FIRST) {
+        sum[1] = retain(left);
+        assign(sum, retain(right));
+    } else if (are_strings) {
+        add_strings(tpu, sum, left, right);
+    } else {
+        if (sum[1])
+            join_sum(tpu, sum, NULL);
+        assign(sum, operate(tpu, OP_ADD, step->n & APPEND_FIRST ? left : *sum, right));
+    }
+    if (step->n & APPEND_LAST && sum[1])
+        join_sum(tpu, sum, append_target(tpu, step));
+    if (step->n & APPEND_LAST && step->a != step->b) {
+        assign(listed_slot(tpu, tpu->frame, step->a), *sum);
+        *sum = ZERO;
+    }
+}
+
 static Value capture(Tpu *tpu, Value pattern, Operand variable) {
     if (!is_pattern_part(pattern)) {
         tpu_signal(tpu, MSG_BINARYOPER, type_name(pattern), "@", "UNSPECIFIED");
@@ -224,6 +276,7 @@ static Value interpret(Tpu *tpu) {
     DISPATCH();
 
     ARITHMETIC(ADD, left + right, add_others);
+    ARITHMETIC(APPEND, left + right, append_others);
     ARITHMETIC(SUBTRACT, left - right, binary);
     ARITHMETIC(MULTIPLY, integer_product(left, right), binary);
     ARITHMETIC(AND, left & right, binary);
@@ -246,6 +299,11 @@ add_others:
         goto binary;
     SAVE_PLACE();
     add_strings(tpu, variable_home(SLOT(pc->a)), left, right);
+    pc++;
+    CONTINUE();
+append_others:
+    SAVE_PLACE();
+    append_step(tpu, pc, left, right);
     pc++;
     CONTINUE();
 do_JOIN:
@@ -309,6 +367,7 @@ do_GET_ELEMENT:
 do_SET_ELEMENT:
     left = READ(pc->b), right = READ(pc->c);
     if (LIKELY(has_type(left, TYPE_ARRAY) && (element = array_in_run(as_object(left), right)))) {
+        array_note_place(as_object(left), element);
         assign(element, retain(READ(pc->a)));
         NEXT();
     }
