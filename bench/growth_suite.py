@@ -61,6 +61,12 @@ def tpu_rows(bench: Bench) -> None:
     for end in ("first", "last"):
         compare(bench, f'TPU: integer indexes drained by "{end}"', filled("i", end), 200_000)
         compare(bench, f'TPU: string indexes drained by "{end}"', filled("STR (i)", end), 10_000)
+    compare(bench, "TPU: a priority queue", script(lambda n: "a := CREATE_ARRAY;" + repeat(
+        n, 'a {i * 40503} := 1; a {-i} := 1; a {GET_INFO (a, "first")} := TPU$K_UNSPECIFIED')),
+        20_000)
+    compare(bench, "EVE: buffers made and stepped through",
+            script(lambda n: repeat(n, 'eve_buffer (STR (i) + "b")') + repeat(n, "eve_next_buffer"),
+                   "eve"), 2_000)
     compare(bench, "TPU: buffers made, found and deleted",
             script(lambda n: repeat(n, "b := CREATE_BUFFER (STR (i))")
                    + repeat(n, 'DELETE (GET_INFO (BUFFERS, "find_buffer", STR (i)))')), 5_000)

@@ -1,6 +1,6 @@
 # EVE's source is compiled by tpu itself into a section file. declarations.tpu must come first.
 set(modules declarations start messages prompt parser windows move words edit select box find
-            wildcard format buffers files keys keypads edt wps extend attributes help)
+            wildcard format buffers journals files keys keypads edt wps extend attributes help)
 list(TRANSFORM modules REPLACE ".+" "${CMAKE_CURRENT_SOURCE_DIR}/\\0.tpu")
 
 set(section ${SPITBROOK_HOME}/eve_section.tpu_section)

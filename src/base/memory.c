@@ -9,6 +9,7 @@
 
 void out_of_memory(void) {
     fprintf(stderr, "%s: error: out of memory\n", program_invocation_short_name);
+    errno = ENOMEM;
     exit(1);
 }
 

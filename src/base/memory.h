@@ -6,6 +6,7 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
+/* Exit handlers find ENOMEM in errno. */
 _Noreturn void out_of_memory(void);
 
 void *xmalloc(size_t size);

@@ -19,7 +19,7 @@
 enum { MAX_LINKS_FOLLOWED = 40, MAX_NAME_ATTEMPTS = 100, BLOCK_SIZE = 1 << 16 };
 #define OPEN_FILES "/proc/self/fd/"
 
-static bool may_try_again(int fd, short events) {
+bool may_try_again(int fd, short events) {
     return errno == EINTR ||
            (errno == EAGAIN &&
             (poll(&(struct pollfd){fd, events, 0}, 1, -1) >= 0 || errno == EINTR));

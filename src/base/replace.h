@@ -43,3 +43,5 @@ char *replace_find_copy(const char *path);
  * everything; the second is as read(2). */
 bool write_fully(int fd, const void *data, size_t length);
 ssize_t read_patiently(int fd, void *data, size_t length);
+/* After a read or write has failed: whether it was only too early, having waited for `events`. */
+bool may_try_again(int fd, short events);

@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 /* An option that only fills in a Choice has that field's offset for its id. */
 #define FIELD(name) ((int)offsetof(Invocation, name))
@@ -65,12 +66,23 @@ static const char *read_start(Invocation *invocation) {
     return is_valid ? NULL : "/START_POSITION takes a line number, or (line,column)";
 }
 
+/* "+12" is a line to start on, as in other editors, unless a file has that name. */
+static const char *take_file(Invocation *invocation, const char *name) {
+    if (name[0] != '+' || !name[1] || name[1 + strspn(name + 1, "0123456789")] ||
+        access(name, F_OK) == 0) {
+        VEC_PUSH(&invocation->files, name);
+        return NULL;
+    }
+    invocation->start = (Choice){.is_given = true, .file = name + 1};
+    return read_start(invocation);
+}
+
 /* Returns what is wrong with the argument, or NULL. */
 static const char *take_argument(Invocation *invocation, const Argument *argument) {
     static const char *const sets[] = {"DEC_MCS", "ISO_LATIN1", "GENERAL", NULL};
     static const char *const displays[] = {"CHARACTER_CELL", NULL};
     switch (argument->id) {
-    case ARGUMENT_PARAMETER: VEC_PUSH(&invocation->files, argument->value); return NULL;
+    case ARGUMENT_PARAMETER: return take_file(invocation, argument->value);
     case EXECUTE:
         VEC_PUSH(&invocation->statements, argument->value ? argument->value : "");
         return NULL;

@@ -219,6 +219,16 @@ static void get_key_map_list(Keys *keys, RecordReader *record, const char *name)
     }
 }
 
+bool section_is_at(const char *path) {
+    char start[sizeof SECTION_SIGNATURE - 1];
+    FILE *file = fopen(path, "re");
+    bool is_section = file && fread(start, sizeof start, 1, file) == 1 &&
+                      memcmp(start, SECTION_SIGNATURE, sizeof start) == 0;
+    if (file)
+        fclose(file);
+    return is_section;
+}
+
 const char *section_read(Tpu *tpu, const char *bytes, size_t length) {
     RecordReader file = {bytes, bytes + length, false}, record = {0};
     uint64_t version = record_get_header(&file, SECTION_SIGNATURE);

@@ -10,5 +10,7 @@ typedef struct SectionCounts {
 } SectionCounts;
 
 SectionCounts section_write(Tpu *tpu, Bytes *file);
+/* Whether the file starts as a section does. */
+bool section_is_at(const char *path);
 /* Returns NULL, or why the file is no good. */
 const char *section_read(Tpu *tpu, const char *bytes, size_t length);

@@ -8,9 +8,11 @@
 #include "tpu/compiler/compiler.h"
 #include "tpu/edit/file.h"
 #include "tpu/edit/outside.h"
+#include "tpu/inherited.h"
 #include "tpu/screen/keymap.h"
 #include "tpu/screen/screen.h"
 #include "tpu/section.h"
+#include "tpu/startup.h"
 #include "tpu/vm/run.h"
 
 #include <errno.h>
@@ -56,8 +58,8 @@ static void leave_the_world(Tpu *tpu) {
     bool was_cut_off = tpu_signals.hangup;
     if (was_cut_off)
         journals_flush(tpu, true);
-    VEC_EACH(buffer, &tpu->buffers)
-        buffer_stop_journal(*buffer, was_cut_off);
+    EACH_BUFFER(buffer, tpu)
+        buffer_stop_journal(buffer, was_cut_off);
     keys_close_journal(tpu->keys, was_cut_off);
     while (tpu->outside->processes.count)
         process_delete(tpu, VEC_LAST(&tpu->outside->processes));
@@ -68,8 +70,7 @@ void session_free(Tpu *tpu) {
     leave_the_world(tpu);
     screen_free(tpu);
     while (tpu->buffers.count)
-        buffer_delete(tpu, VEC_LAST(&tpu->buffers));
-    VEC_FREE(&tpu->buffers);
+        buffer_delete(tpu, tpu->buffers.last);
     keys_free(tpu->keys);
     VEC_FREE(&tpu->outside->processes);
     file_list_free(&tpu->outside->found);
@@ -90,19 +91,7 @@ void session_free(Tpu *tpu) {
 
 /* ---- Starting ---- */
 
-static const char *logical_name(const char *name) {
-    return filespec_logical(name, strlen(name));
-}
-
-static bool load_section(Tpu *tpu) {
-    const Choice *choice = &tpu->invocation->section;
-    const char *named = choice->file ? choice->file : logical_name("TPU$SECTION");
-    char path[FILESPEC_PATH_SIZE];
-    bool is_eve = !named || strcasecmp(named, "TPU$SECTION") == 0;
-    file_find_shipped(is_eve ? "EVE$SECTION" : named, ".tpu$section", !is_eve, path);
-    char shared[FILESPEC_PATH_SIZE];
-    if (!is_eve && access(path, F_OK) != 0 && file_exists(named, "SYS$SHARE:.tpu$section", shared))
-        memcpy(path, shared, sizeof path);
+static bool load_section(Tpu *tpu, const char *path) {
     if (access(path, R_OK) != 0)
         return tpu_signal_errno(tpu, MSG_OPENIN, path);
     SourceText contents;
@@ -117,35 +106,6 @@ static bool load_section(Tpu *tpu) {
         free(reason);
     }
     return !cause;
-}
-
-/* A start-up file that nobody named runs only if nobody else could have put it there. */
-static const char *default_start_file(Invocation *invocation, Bytes *warnings, const char *logical,
-                                      const char *const *places) {
-    char path[FILESPEC_PATH_SIZE];
-    if (logical_name(logical))
-        return logical_name(logical);
-    for (; *places; places++) {
-        if (!file_exists(*places, NULL, path))
-            continue;
-        if (file_is_trusted(path))
-            return arena_copy(&invocation->line.arena, path, strlen(path));
-        bytes_printf(warnings, "%sNot run, because someone else owns it or can write it: %s",
-                     warnings->length ? "\n" : "", strrchr(path, '/') + 1);
-    }
-    return NULL;
-}
-
-static void choose_start_files(Invocation *invocation, Bytes *warnings) {
-    static const char *const commands[] = {"TPU$COMMAND.TPU", NULL};
-    static const char *const initializations[] = {"EVE$INIT.EVE", "SYS$LOGIN:EVE$INIT.EVE", NULL};
-    if (!invocation->command.file && !invocation->command.is_negated)
-        invocation->command.file =
-            default_start_file(invocation, warnings, "TPU$COMMAND", commands);
-    Choice *initialization = &invocation->initialization;
-    if (!initialization->file && !initialization->is_negated && !invocation->section.is_negated)
-        initialization->file =
-            default_start_file(invocation, warnings, "EVE$INIT", initializations);
 }
 
 /* On the screen, the error itself is left as the last message. */
@@ -187,9 +147,9 @@ static bool run_statements(Tpu *tpu) {
 }
 
 /* With a display, an editor that has started carries on whatever became of its command file. */
-static void run(Tpu *tpu, const Bytes *warnings) {
+static void run(Tpu *tpu, const char *section, const Bytes *warnings) {
     const Invocation *invocation = tpu->invocation;
-    if (!invocation->section.is_negated && !load_section(tpu)) {
+    if (!invocation->section.is_negated && !load_section(tpu, section)) {
         tpu->failed = true;
         return;
     }
@@ -235,10 +195,14 @@ int session_main(const char *program, char **argv) {
     int status = invocation_parse(&invocation, program, argv);
     if (status == INVOCATION_READY) {
         Bytes warnings = {0};
+        settle_inherited_state(invocation.display);
         void *skipped = invocation.section.is_negated ? NULL : prepare_heap();
-        choose_start_files(&invocation, &warnings);
+        char section[FILESPEC_PATH_SIZE];
+        choose_start_files(&invocation, section, &warnings);
+        if (invocation.display)
+            unfinished_describe(NULL, &warnings);
         Tpu *tpu = session_create(&invocation);
-        run(tpu, &warnings);
+        run(tpu, section, &warnings);
         leave_the_world(tpu);
         bool succeeded = !tpu->failed && (tpu->ending == SEVERITY_S || tpu->ending == SEVERITY_I);
         if (fflush(stdout) != 0 && errno != EPIPE)

@@ -17,6 +17,7 @@ from pathlib import Path
 
 CANNOT_TRACE = 125
 ERRORS = (errno.EIO, errno.EACCES, errno.ENOMEM, errno.EMFILE, errno.EDQUOT, errno.EROFS)
+NEED_ROOM = ("open", "write", "sync", "alloc", "setxattr", "linkat", "mkdir", "rename", "copy")
 
 
 @dataclass
@@ -55,7 +56,7 @@ def each_fault(bin_folder, command, start, prepare, seed=1, env=None):
 
     Every run is in a fresh current folder, which prepare() fills. The first has no fault, and its
     number is 0. Then each call, from the first whose path contains `start`, meets a kill, an error
-    that the seed picks, and a disk that stays full from there on.
+    that the seed picks and, if it may need room, a disk that stays full from there on.
     """
     generator, before = random.Random(seed), os.getcwd()
     plans = [(0, "0")]
@@ -71,5 +72,7 @@ def each_fault(bin_folder, command, start, prepare, seed=1, env=None):
         if number == 0:
             assert calls, f"no call names {start}"
             for later, call in enumerate(calls, 1):
-                full = f"{errno.ENOSPC}{'/' if 'write' in call.split()[0] else '+'}"
-                plans += [(later, "kill"), (later, str(generator.choice(ERRORS))), (later, full)]
+                name = call.split()[0]
+                plans += [(later, "kill"), (later, str(generator.choice(ERRORS)))]
+                if any(word in name for word in NEED_ROOM):
+                    plans.append((later, f"{errno.ENOSPC}{'/' if 'write' in name else '+'}"))

@@ -21,7 +21,8 @@ NEW = b"new " + OLD
 LOAD = 'b := CREATE_BUFFER ("b", "f.txt"); POSITION (b);'
 # Looking for this file marks the place from which calls fail.
 HERE = 'x := FILE_SEARCH ("./from-here");'
-SAVE = LOAD + 'COPY_TEXT ("new ");' + HERE + "WRITE_FILE (b)"
+EDIT = LOAD + 'COPY_TEXT ("new ");' + HERE
+SAVE = EDIT + "WRITE_FILE (b)"
 
 
 def faults(script, prepare):
@@ -79,7 +80,59 @@ class Saving(unittest.TestCase):
             self.assertNotEqual(0, fault.status)
             copy, = Path().glob("spitbrook-saved-*")
             self.assertTrue(copy.read_bytes() == NEW, fault)
+            self.assertIn(copy.name, tpu('CREATE_BUFFER ("b", "other")'), fault)
         self.assertGreater(torn, 0)
+
+    def test_a_new_file(self):
+        for fault in faults(EDIT + 'WRITE_FILE (b, "g.txt")', make_old):
+            if fault.status == 0 or Path("g.txt").exists():
+                self.assertTrue(Path("g.txt").read_bytes() == NEW, fault)
+
+    def test_records_and_their_attributes(self):
+        def prepare():
+            make_old()
+            Path("f.txt").write_bytes(b"abcdefgh")
+            Path(".f.txt.rms").write_text("version=1 rfm=1 mrs=4")
+        for fault in faults(SAVE, prepare):
+            lines = tpu(LOAD + 'MESSAGE (STR (b, "|"))').splitlines()[-1]
+            self.assertIn(lines, ["new abcd|efgh|"] + ["abcd|efgh|"] * bool(fault.status), fault)
+
+
+class Journals(unittest.TestCase):
+    """The script writes its journal by sleeping, and ends by being killed."""
+    START = LOAD + HERE + "SET (JOURNALING, b, ON);"
+    END = 'SPAWN ("kill -9 $PPID")'
+
+    @staticmethod
+    def edit(text):
+        return f'COPY_TEXT ("{text}"); SLEEP ("0 0:0:0.01");'
+
+    @staticmethod
+    def prepare():
+        Path("from-here").touch()
+        Path("f.txt").write_text("old\n")
+
+    @staticmethod
+    def recovered():
+        tpu('b := RECOVER_BUFFER ("f.txt"); IF b <> 0 THEN WRITE_FILE (b, "out") ENDIF')
+        return Path("out" if Path("out").exists() else "f.txt").read_text()
+
+    def test_writing(self):
+        states = ["old\n", "1old\n", "12old\n"]
+        seen = set()
+        for fault in faults(self.START + self.edit(1) + self.edit(2) + self.END, self.prepare):
+            self.assertEqual(states[0], Path("f.txt").read_text())
+            seen.add(text := self.recovered())
+            is_excused = fault.killed or "Journaling " in fault.output
+            self.assertIn(text, states if is_excused else states[-1:], fault)
+        self.assertEqual(set(states), seen)
+
+    def test_a_save_loses_nothing_that_was_journaled(self):
+        script = (LOAD + "SET (JOURNALING, b, ON);" + self.edit(1) + HERE + "WRITE_FILE (b);"
+                  + self.edit(2) + self.END)
+        for fault in faults(script, self.prepare):
+            is_excused = fault.killed or "Journaling has stopped" in fault.output
+            self.assertIn(self.recovered(), ["12old\n"] + ["1old\n"] * is_excused, fault)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
-/* FILE_PARSE and FILE_SEARCH. */
+/* FILE_PARSE and FILE_SEARCH, and what EVE needs for names that are typed. */
 #include "tpu/builtin/builtin.h"
 #include "tpu/edit/file.h"
 #include "tpu/edit/outside.h"
 
+#include <errno.h>
 #include <sys/stat.h>
 
 /* The answer is in VMS's form if all of the question was, and is otherwise a Unix path. A type or
@@ -43,19 +44,22 @@ static unsigned wanted_fields(Tpu *tpu, const Call *call) {
 }
 
 /* Returns false if the text has no such field. */
-static bool add_field(Bytes *chosen, const char *text, FileSpecFields fields, int field) {
+static bool add_field(Bytes *chosen, const char *text, FileSpecFields fields, int field,
+                      bool is_private) {
     size_t length = fields.start[field + 1] - fields.start[field];
-    utf8_add_foreign(chosen, text + fields.start[field], length);
+    name_spell(chosen, text + fields.start[field], length, is_private);
     return length != 0;
 }
 
 static Value chosen_fields(const Call *call, const FileSpec *spec, unsigned wanted) {
     char text[FILESPEC_PATH_SIZE];
+    filespec_format(spec, true, text);
+    bool is_private = name_needs_private_spelling(text);
     FileSpecFields fields = filespec_format(spec, !is_asked_in_vms_form(call, wanted), text);
     Bytes chosen = {0};
     for (int field = 0; field < FILESPEC_FIELD_COUNT; field++)
         if (wanted >> field & 1)
-            add_field(&chosen, text, fields, field);
+            add_field(&chosen, text, fields, field, is_private);
     return string_from_bytes(&chosen);
 }
 
@@ -72,7 +76,7 @@ static Value foreign_fields(const Call *call, unsigned wanted) {
     for (int field = 0; field < FILESPEC_FIELD_COUNT; field++)
         for (size_t i = 0; wanted >> field & 1 && i < COUNT_OF(sources); i++)
             if (add_field(&chosen, sources[i], filespec_split(sources[i], strlen(sources[i])),
-                          field))
+                          field, false))
                 break;
     return string_from_bytes(&chosen);
 }
@@ -82,22 +86,30 @@ static bool has_type_field(const char *text) {
     return fields.start[FILESPEC_VERSION] > fields.start[FILESPEC_TYPE];
 }
 
-/* A file whose Unix name is exactly the text is that file, whatever VMS would make of the name. */
-static FileSpecStatus expand(const Call *call, unsigned element, FileSpec *spec, bool *is_exact) {
-    const char *text = text_argument(call, 0, "");
-    const char *const defaults[] = {text_argument(call, 1, ""), text_argument(call, 2, ""), NULL};
-    struct stat status;
-    *is_exact =
-        !element &&
-        (strchr(text, '.') || !(has_type_field(defaults[0]) || has_type_field(defaults[1]))) &&
-        stat(text, &status) == 0 && !S_ISDIR(status.st_mode);
-    return *is_exact ? filespec_from_path(text, spec)
-                     : filespec_expand(text, defaults, element, spec);
+/* A file whose Unix name is exactly the text is that file, whatever VMS would make of the name. Its
+ * path is then left in `exact`, which is otherwise empty. */
+static FileSpecStatus expand(const Call *call, unsigned element, FileSpec *spec,
+                             char exact[FILESPEC_PATH_SIZE]) {
+    char *text = name_bytes(text_argument(call, 0, ""));
+    char *first = name_bytes(text_argument(call, 1, "")),
+         *second = name_bytes(text_argument(call, 2, ""));
+    struct stat file;
+    if (element || (!strchr(text, '.') && (has_type_field(first) || has_type_field(second))) ||
+        filespec_expand_home(text, exact) != FILESPEC_OK || stat(exact, &file) != 0 ||
+        S_ISDIR(file.st_mode))
+        exact[0] = '\0';
+    FileSpecStatus status =
+        exact[0] ? filespec_from_path(exact, spec)
+                 : filespec_expand(text, (const char *const[]){first, second, NULL}, element, spec);
+    free(text);
+    free(first);
+    free(second);
+    return status;
 }
 
 DEFINE_BUILTIN(file_parse) {
     FileSpec spec;
-    FileSpecStatus status = expand(call, 0, &spec, &(bool){0});
+    FileSpecStatus status = expand(call, 0, &spec, (char[FILESPEC_PATH_SIZE]){0});
     if (status == FILESPEC_OK)
         return chosen_fields(call, &spec, wanted_fields(tpu, call));
     if (status == FILESPEC_BAD_DEVICE || status == FILESPEC_BAD_NODE)
@@ -115,11 +127,11 @@ static void list_one(FileList *list, const char *path) {
 static void start_search(Tpu *tpu, const Call *call, FileList *found) {
     FileSpec spec;
     FileSpecStatus status;
-    bool is_exact = false;
+    char exact[FILESPEC_PATH_SIZE] = "";
     for (unsigned element = 0;
-         !is_exact && (status = expand(call, element, &spec, &is_exact)) == FILESPEC_OK; element++)
-        if (is_exact)
-            list_one(found, text_argument(call, 0, ""));
+         !exact[0] && (status = expand(call, element, &spec, exact)) == FILESPEC_OK; element++)
+        if (exact[0])
+            list_one(found, exact);
         else
             filespec_search(&spec, found);
     if (status != FILESPEC_OK && status != FILESPEC_END_OF_LIST && status != FILESPEC_BAD_DEVICE)
@@ -153,4 +165,51 @@ DEFINE_BUILTIN(file_search) {
     }
     *question = '\0';
     return empty_string(tpu);
+}
+
+DEFINE_BUILTIN(as_typed) {
+    char *name = name_as_typed(text_argument(call, 0, ""));
+    Value result = string_of(name);
+    free(name);
+    return result;
+}
+
+/* A folder is also found by its name alone, which is no file's. */
+static const char *kind_of_file(const char *typed, const char *path) {
+    struct stat status;
+    char folder[FILESPEC_PATH_SIZE], *as_folder = xformat("%s.DIR", typed);
+    bool exists = stat(path, &status) == 0;
+    bool is_folder = exists ? S_ISDIR(status.st_mode)
+                            : path[strlen(path) - 1] == '/' ||
+                                  (!strchr(typed, '/') && file_exists(as_folder, NULL, folder) &&
+                                   stat(folder, &status) == 0 && S_ISDIR(status.st_mode));
+    free(as_folder);
+    return standard_stream(path) >= 0 ? "stream"
+           : is_folder                ? "directory"
+           : exists                   ? "file"
+                                      : "new";
+}
+
+static bool is_pattern(const char *typed) {
+    FileSpec spec;
+    char *name = name_bytes(typed);
+    bool is_wild = !strchr(name, '/') && !file_stamp(name).nanoseconds &&
+                   filespec_expand(name, NULL, 0, &spec) == FILESPEC_OK && spec.wild &&
+                   !spec.names_unix_file;
+    free(name);
+    return is_wild;
+}
+
+/* The file that a name typed at the editor means. A missing folder is left for the save to find. */
+DEFINE_BUILTIN(file_named) {
+    const char *typed = text_argument(call, 0, "");
+    char path[FILESPEC_PATH_SIZE];
+    bool is_wild = is_pattern(typed), is_located = !is_wild && file_locate_typed(typed, NULL, path);
+    if (!is_wild && !is_located && errno != ENOTDIR)
+        return tpu_signal_errno(tpu, MSG_PARSEFAIL, path);
+    const char *kind = is_wild ? "pattern" : is_located ? kind_of_file(typed, path) : "new";
+    Value result = is_located && strcmp(kind, "stream") != 0 ? string_of_path(path)
+                                                             : retain(call->arguments[0]);
+    assign_argument(tpu, call, 1, string_of(kind));
+    return result;
 }

@@ -129,8 +129,8 @@ static bool show_class(const Tpu *tpu, Keyword class, Bytes *text) {
     switch (class) {
     case KW_BUFFER:
     case KW_BUFFERS:
-        VEC_EACH(buffer, &tpu->buffers)
-            show_buffer(*buffer, text);
+        EACH_BUFFER(buffer, tpu)
+            show_buffer(buffer, text);
         return true;
     case KW_WINDOW:
     case KW_WINDOWS:

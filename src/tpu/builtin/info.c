@@ -2,6 +2,7 @@
 #include "tpu/builtin/info.h"
 
 #include "tpu/compiler/compiler.h"
+#include "tpu/edit/file.h"
 #include "tpu/edit/outside.h"
 
 #include <unistd.h>
@@ -62,7 +63,7 @@ bool has_third_argument(Tpu *tpu, const Call *call, Type type) {
 /* ---- Subjects ---- */
 
 static Value name_or_empty(const char *name) {
-    return string_from_outside(name ? name : "");
+    return string_of_path(name ? name : "");
 }
 
 static Value character_set_of(const Invocation *invocation) {
@@ -81,7 +82,7 @@ static Value info_of_command_line(Tpu *tpu, Item item) {
         info_step(item == ITEM_FIRST_FILE_NAME ? ITEM_FIRST : ITEM_NEXT, line->files.count,
                   &tpu->file_cursor);
         return ENTRY_AT(&line->files, tpu->file_cursor)
-                   ? string_from_outside(line->files.items[tpu->file_cursor - 1])
+                   ? string_of_path(line->files.items[tpu->file_cursor - 1])
                    : ZERO;
     case ITEM_COMMAND: return integer_value(!line->command.is_negated);
     case ITEM_COMMAND_FILE: return name_or_empty(line->command.file);
@@ -114,7 +115,7 @@ static Value info_of_command_line(Tpu *tpu, Item item) {
 
 static Value default_directory(void) {
     char *folder = getcwd(NULL, 0), *path = xformat("%s/", folder && folder[1] ? folder : "");
-    Value directory = string_from_outside(path);
+    Value directory = string_of_path(path);
     free(folder);
     free(path);
     return directory;
@@ -136,7 +137,7 @@ static Value info_of_system(Tpu *tpu, Item item) {
     case ITEM_INFORMATIONAL: return integer_value(settings->informational);
     case ITEM_JOURNALING_FREQUENCY: return integer_value(settings->journaling_frequency);
     case ITEM_JOURNAL_FILE:
-        return tpu->keys->journal ? string_from_outside(tpu->keys->journal_path) : ZERO;
+        return tpu->keys->journal ? string_of_path(keys_journal_path(tpu->keys)) : ZERO;
     case ITEM_LINE_NUMBER: return integer_value(settings->line_number);
     case ITEM_MESSAGE_ACTION_LEVEL: return integer_value(settings->message_action_level);
     case ITEM_MESSAGE_ACTION_TYPE: return keyword_value(settings->message_action_type);

@@ -4,20 +4,33 @@
 
 #include "base/vmstime.h"
 
+static Buffer *look_up(Tpu *tpu, const Call *call, Item item) {
+    if (!has_third_argument(tpu, call, TYPE_STRING))
+        return NULL;
+    const String *name = as_string(call->arguments[2]);
+    return item == ITEM_FIND_BUFFER   ? buffer_find(tpu, name->text, name->length)
+           : item == ITEM_FIND_PREFIX ? buffer_find_starting(tpu, name->text, name->length)
+                                      : buffer_find_by_file(tpu, name->text);
+}
+
 Value info_of_buffers(Tpu *tpu, const Call *call, Item item) {
-    if (item == ITEM_FIND_BUFFER) {
-        const String *name =
-            has_third_argument(tpu, call, TYPE_STRING) ? as_string(call->arguments[2]) : NULL;
-        return name ? object_or_zero(buffer_find(tpu, name->text, name->length)) : ZERO;
+    Buffers *buffers = &tpu->buffers;
+    Buffer *at = buffers->cursor;
+    switch (item) {
+    case ITEM_FIND_BUFFER:
+    case ITEM_FIND_FILE:
+    case ITEM_FIND_PREFIX: return object_or_zero(look_up(tpu, call, item));
+    case ITEM_CURRENT: at = tpu->buffer; break;
+    case ITEM_FIRST: at = buffers->first; break;
+    case ITEM_LAST: at = buffers->last; break;
+    case ITEM_NEXT: at = at ? at->next : buffers->is_past_last ? NULL : buffers->first; break;
+    case ITEM_PREVIOUS:
+        at = at ? at->previous : buffers->is_past_last ? buffers->last : NULL;
+        break;
+    default: return NOT_UNDERSTOOD;
     }
-    if (item == ITEM_CURRENT) {
-        for (tpu->buffer_cursor = tpu->buffers.count;
-             tpu->buffer_cursor && tpu->buffers.items[tpu->buffer_cursor - 1] != tpu->buffer;)
-            tpu->buffer_cursor--;
-    } else if (!info_step(item, tpu->buffers.count, &tpu->buffer_cursor)) {
-        return NOT_UNDERSTOOD;
-    }
-    return object_or_zero(ENTRY_AT(&tpu->buffers, tpu->buffer_cursor));
+    buffers->is_past_last = !at && item == ITEM_NEXT;
+    return object_or_zero(buffers->cursor = at);
 }
 
 Value info_of_place(Buffer *buffer, Place place, Item item) {
@@ -71,7 +84,7 @@ static Value count_windows(const Tpu *tpu, const Buffer *buffer) {
 
 static Value journal_name_of(const Buffer *buffer) {
     char *path = journal_path_of(buffer);
-    Value name = string_from_outside(path);
+    Value name = string_of_path(path);
     free(path);
     return name;
 }
@@ -98,7 +111,7 @@ Value info_of_buffer(Tpu *tpu, Buffer *buffer, Item item) {
     case ITEM_HISTORY: return integer_value(document->history.is_kept);
     case ITEM_JOURNALING: return integer_value(document->journal != NULL);
     case ITEM_JOURNAL_FILE:
-        return document->journal ? string_from_outside(document->journal->path) : ZERO;
+        return document->journal ? string_of_path(document->journal->path) : ZERO;
     case ITEM_JOURNAL_NAME: return journal_name_of(buffer);
     case ITEM_KEY_MAP_LIST:
         return retain(
@@ -172,24 +185,53 @@ static Value time_of(FileStamp stamp) {
 }
 
 /* An array of the buffer's name, when the journal was written, when the edits began, its source,
- * output and input files, and the version of TPU; or 0 if there is no journal to recover. */
-Value info_of_journal(Tpu *tpu, const char *path) {
-    char *found = journal_find_abandoned(path);
-    Journal *journal;
-    Value result = ZERO;
-    if (found && journal_open(found, &journal, &(RecordReader){0}) == JOURNAL_OK) {
-        const JournalOrigin *origin = &journal->origin;
-        const Value facts[] = {string_from_outside(origin->buffer_name),
-                               time_of(file_stamp(found)),
-                               time_of(origin->stamp),
-                               string_from_outside(origin->source),
-                               string_from_outside(origin->source),
-                               string_from_outside(origin->source),
-                               string_of("Spitbrook " SPITBROOK_VERSION)};
-        result = array_create(&tpu->arrays, COUNT_OF(facts), 1);
-        memcpy(((Array *)as_object(result))->run.items, facts, sizeof facts);
-        journal_close(journal, true);
-    }
-    free(found);
+ * output and input files, and the version of TPU. Our own eighth element names just this journal.
+ */
+static Value facts_of(Tpu *tpu, const WaitingJournal *journal, size_t count) {
+    const JournalOrigin *origin = &journal->origin;
+    char *exactly = xformat("%s;", journal->path);
+    const Value facts[] = {string_from_outside(origin->buffer_name),
+                           time_of(journal->stamp),
+                           time_of(origin->stamp),
+                           string_of_path(origin->source),
+                           string_of_path(origin->output),
+                           string_of_path(origin->input),
+                           string_of("Spitbrook " SPITBROOK_VERSION),
+                           string_of_path(exactly)};
+    Value result = array_create(&tpu->arrays, count, 1);
+    memcpy(((Array *)as_object(result))->run.items, facts, count * sizeof *facts);
+    for (size_t i = count; i < COUNT_OF(facts); i++)
+        release(facts[i]);
+    free(exactly);
     return result;
+}
+
+enum { DEC_FACTS = 7, OUR_FACTS = 8 };
+
+/* 0 if there is no journal to recover. */
+Value info_of_journal(Tpu *tpu, const char *path) {
+    char *name = name_bytes(path);
+    WaitingJournal journal = {.path = journal_find_abandoned(name)};
+    Value result = ZERO;
+    if (journal.path && journal_peek(journal.path, &journal.origin) == JOURNAL_OK) {
+        journal.stamp = file_stamp(journal.path);
+        result = facts_of(tpu, &journal, DEC_FACTS);
+    }
+    journal_origin_free(&journal.origin);
+    free(journal.path);
+    free(name);
+    return result;
+}
+
+DEFINE_BUILTIN(journals) {
+    Value subject = call->arguments[0];
+    WaitingJournals journals = is_string(subject) ? journals_called(as_string(subject)->text)
+                                                  : journals_of_buffer(as_object(subject));
+    Value list = array_create(&tpu->arrays, journals.count + 1, 0);
+    Value *elements = ((Array *)as_object(list))->run.items;
+    *elements++ = integer_value((int32_t)journals.count);
+    VEC_EACH(journal, &journals)
+        *elements++ = facts_of(tpu, journal, OUR_FACTS);
+    waiting_journals_free(&journals);
+    return list;
 }

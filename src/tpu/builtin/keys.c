@@ -256,7 +256,7 @@ DEFINE_BUILTIN(journal_open) {
     if (!file_locate(text_argument(call, 0, ""), ".tjl", true, path))
         tpu_signal_errno(tpu, MSG_JRNLOPENERR, path);
     else if (screen_is_open(tpu->screen) && keys_open_journal(tpu, path))
-        return string_from_outside(path);
+        return string_of_path(keys_journal_path(tpu->keys));
     return empty_string(tpu);
 }
 

@@ -45,15 +45,21 @@ DEFINE_BUILTIN(execute) {
     return result;
 }
 
+static bool holds_something_else(const char *path) {
+    return file_stamp(path).size && !section_is_at(path);
+}
+
 /* DEC's options only make the file smaller, so they are accepted and change nothing. */
 DEFINE_BUILTIN(save) {
     char path[FILESPEC_PATH_SIZE];
     Bytes file = {0};
     SectionCounts counts = section_write(tpu, &file);
-    if (file_locate(text_argument(call, 0, ""), ".tpu$section", true, path) &&
-        replace_file(path, file.data, file.length))
+    bool is_located = file_locate(text_argument(call, 0, ""), ".tpu$section", true, path);
+    bool is_declined =
+        is_located && holds_something_else(path) && !file_confirm_replacing(tpu, path);
+    if (is_located && !is_declined && replace_file(path, file.data, file.length))
         tpu_inform(tpu, MSG_SECTSAVED, counts.procedures, counts.variables, counts.keys);
-    else
+    else if (!is_declined)
         tpu_signal_errno(tpu, MSG_OPENOUT, path);
     bytes_free(&file);
     return ZERO;
@@ -126,9 +132,13 @@ DEFINE_BUILTIN(create_array) {
     int32_t count = integer_argument(call, 0, 0), low = integer_argument(call, 1, 1);
     if (count < 0)
         return tpu_signal(tpu, MSG_MINVALUE, 0);
-    if (count > MAX_DECLARED_ELEMENTS || (int64_t)low + count - 1 > INT32_MAX)
-        return tpu_signal(tpu, MSG_MAXVALUE,
-                          count > MAX_DECLARED_ELEMENTS ? MAX_DECLARED_ELEMENTS : INT32_MAX);
+    if (count > MAX_DECLARED_ELEMENTS) { /* our limit, so a script that passes it has failed */
+        tpu_signal(tpu, MSG_MAXVALUE, MAX_DECLARED_ELEMENTS);
+        tpu->failed |= !tpu->handler && !tpu->is_folding && !tpu->invocation->display;
+        return ZERO;
+    }
+    if ((int64_t)low + count - 1 > INT32_MAX)
+        return tpu_signal(tpu, MSG_MAXVALUE, INT32_MAX);
     return array_create(&tpu->arrays, count, low);
 }
 

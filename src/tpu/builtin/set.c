@@ -52,7 +52,10 @@ DEFINE_SETTING(default_directory) {
     release(question[1]);
     const char *directory = text_argument(call, 1, "");
     char path[FILESPEC_PATH_SIZE];
-    if (!*directory || chdir(directory) == 0)
+    char *name = name_bytes(directory);
+    bool is_done = !*name || (filespec_expand_home(name, path) == FILESPEC_OK && chdir(path) == 0);
+    free(name);
+    if (is_done)
         return old;
     bool is_found = strpbrk(directory, ":[<") && file_locate(directory, "any.file", false, path);
     if (is_found)

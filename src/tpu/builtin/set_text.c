@@ -48,8 +48,9 @@ DEFINE_SETTING(eob_text) {
 }
 
 DEFINE_SETTING(output_file) {
-    assign(&buffer_of(call)->output_file,
-           *text_argument(call, 2, "") ? retain(call->arguments[2]) : ZERO);
+    buffer_set_output_file(tpu, buffer_of(call),
+                           *text_argument(call, 2, "") ? retain(call->arguments[2]) : ZERO);
+    buffer_redirect_journal(buffer_of(call));
     return ZERO;
 }
 

@@ -49,10 +49,8 @@ DEFINE_BUILTIN(spawn) {
 
 /* The parent is the shell, and `fg` there comes back. */
 DEFINE_BUILTIN(attach) {
-    if (!screen_is_open(tpu->screen))
-        return tpu_signal(tpu, MSG_NOPARENT);
-    screen_suspend(tpu);
-    return ZERO;
+    return screen_is_open(tpu->screen) && screen_suspend(tpu) ? ZERO
+                                                              : tpu_signal(tpu, MSG_NOPARENT);
 }
 
 /* ---- CALL_USER ---- */

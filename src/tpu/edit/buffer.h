@@ -36,8 +36,16 @@ typedef struct TabStops {
     VEC(int32_t) listed; /* ascending columns */
 } TabStops;
 
+/* A file that a buffer was read from or written to whole, and how it was then. */
+typedef struct KnownFile {
+    char *path; /* absolute */
+    FileStamp stamp;
+} KnownFile;
+
 typedef struct Buffer {
     Object object;
+    struct Buffer *previous, *next;
+    uint64_t serial; /* greater for one that was made later */
     Document document;
     Drift drift; /* of the editing point */
     /* The column that MOVE_VERTICAL aims for, while the point stays where it last left it. */
@@ -58,9 +66,9 @@ typedef struct Buffer {
     bool is_modifiable, is_permanent, is_system, no_write, erases_unmodifiable;
 
     FileFormat format;
-    char *source;        /* the absolute path of the file last read or written whole, or NULL */
-    FileStamp stamp;     /* of that file at that time */
-    bool source_differs; /* reading that file might not give the text that was written */
+    struct RecordFormat *records; /* NULL unless the text came from RMS's records */
+    VEC(KnownFile) known_files;   /* the last is the source, to which the journal's edits apply */
+    bool source_differs;          /* reading that file might not give the text that was written */
 } Buffer;
 
 /* ---- Buffers ---- */
@@ -68,8 +76,18 @@ typedef struct Buffer {
 /* The session holds the buffer. Takes its settings from `model` unless that is NULL. */
 Buffer *buffer_create(Tpu *tpu, const char *name, size_t length, const Buffer *model);
 Buffer *buffer_find(const Tpu *tpu, const char *name, size_t length);
+/* Any one whose name starts so, or NULL. */
+Buffer *buffer_find_starting(const Tpu *tpu, const char *start, size_t length);
+/* One that is not the system's, and whose file or output file is spelled so; or NULL. */
+Buffer *buffer_find_by_file(const Tpu *tpu, const char *file);
+/* Each takes over a string, or for no output file 0. */
+void buffer_set_file_name(Tpu *tpu, Buffer *buffer, Value name);
+void buffer_set_output_file(Tpu *tpu, Buffer *buffer, Value name);
 /* No window or process may still be using it. */
 void buffer_delete(Tpu *tpu, Buffer *buffer);
+
+#define EACH_BUFFER(buffer, tpu)                                                                   \
+    for (Buffer *buffer = (tpu)->buffers.first; buffer; buffer = buffer->next)
 
 static inline Text *text_of(Buffer *buffer) {
     return &buffer->document.text;

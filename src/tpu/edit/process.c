@@ -39,9 +39,16 @@ static int reap(pid_t pid) {
     return status;
 }
 
+/* As with system(3), the terminal's quit key is for the command alone. */
 int shell_run(const char *command) {
+    struct sigaction usual;
     pid_t pid = start_shell(command, NULL, 0);
-    return pid < 0 ? -1 : reap(pid);
+    if (pid < 0)
+        return -1;
+    sigaction(SIGQUIT, &(struct sigaction){.sa_handler = SIG_IGN}, &usual);
+    int status = reap(pid);
+    sigaction(SIGQUIT, &usual, NULL);
+    return status;
 }
 
 /* ---- Subprocesses ---- */

@@ -115,8 +115,8 @@ static void begin_undo_step(Tpu *tpu, Keyword key, Keyword previous) {
     if (key_is_printing(key) && key_is_printing(previous) &&
         (previous != KW_SPACE_KEY || key == previous))
         return;
-    VEC_EACH(buffer, &tpu->buffers)
-        (*buffer)->document.history.step_is_open = false;
+    EACH_BUFFER(buffer, tpu)
+        buffer->document.history.step_is_open = false;
 }
 
 static void settle_screen(Tpu *tpu) {

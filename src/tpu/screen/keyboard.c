@@ -3,93 +3,19 @@
 #include "tpu/screen/keymap.h"
 #include "tpu/screen/screen.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <unistd.h>
-
-#define KEYSTROKE_SIGNATURE "Spitbrook TPU keystrokes\n"
-enum { KEYSTROKE_VERSION = 1 };
 enum { SEQUENCE_DELAY_MS = 700 /* long enough to type Esc for Alt */, PASTE_DELAY_MS = 2000 };
-
-/* ---- The keystroke journal ---- */
-
-static void journal_key(Keys *keys, Keyword key) {
-    if (!keys->journal)
-        return;
-    Bytes record = {0};
-    size_t begun = record_begin(&record);
-    record_put_number(&record, key);
-    record_end(&record, begun);
-    fwrite(record.data, 1, record.length, keys->journal);
-    fflush(keys->journal);
-    bytes_free(&record);
-}
-
-bool keys_parse_journal(RecordReader *file, KeySequence *sequence) {
-    if (record_get_header(file, KEYSTROKE_SIGNATURE) != KEYSTROKE_VERSION)
-        return false;
-    for (RecordReader record; record_next(file, &record);) {
-        Keyword key = record_get_number(&record);
-        if (is_key(key) && (key & KEYBIT_CODE) <= UNICODE_MAX)
-            VEC_PUSH(sequence, key);
-    }
-    return true;
-}
-
-static bool queue_journal(Tpu *tpu, const char *path) {
-    Bytes contents = {0};
-    bool was_read = bytes_read_file(&contents, path);
-    if (!was_read)
-        tpu_signal_errno(tpu, MSG_JRNLOPENERR, path);
-    RecordReader file = {bytes_text(&contents), bytes_text(&contents) + contents.length, false};
-    bool is_journal = was_read && (keys_parse_journal(&file, &tpu->keys->queued) ||
-                                   tpu_signal(tpu, MSG_NOTJOURNAL, path));
-    tpu->keys->queue_is_pasted = false;
-    bytes_free(&contents);
-    return is_journal;
-}
-
-bool keys_open_journal(Tpu *tpu, const char *path) {
-    Keys *keys = tpu->keys;
-    if (keys->journal)
-        return tpu_signal(tpu, MSG_JNLOPEN);
-    if (tpu->settings.keystroke_recovery && !queue_journal(tpu, path))
-        return false;
-    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
-    if (fd < 0)
-        return tpu_signal_errno(tpu, MSG_JRNLOPENERR, path);
-    keys->journal = fdopen(fd, "w");
-    keys->journal_path = xstrdup(path);
-    Bytes header = {0};
-    record_put_header(&header, KEYSTROKE_SIGNATURE, KEYSTROKE_VERSION);
-    fwrite(header.data, 1, header.length, keys->journal);
-    bytes_free(&header);
-    VEC_EACH(key, &keys->queued)
-        journal_key(keys, *key);
-    return true;
-}
-
-void keys_close_journal(Keys *keys, bool keep_file) {
-    if (!keys->journal)
-        return;
-    fclose(keys->journal);
-    if (!keep_file)
-        unlink(keys->journal_path);
-    free(keys->journal_path);
-    keys->journal = NULL;
-    keys->journal_path = NULL;
-}
 
 /* ---- The terminal ---- */
 
-static void queue_paste(Keys *keys, const Keystroke *stroke) {
+static void queue_paste(Tpu *tpu, const Keystroke *stroke) {
+    Keys *keys = tpu->keys;
     Bytes text = {0};
     utf8_add_foreign(&text, stroke->pasted, stroke->pasted_length);
     for (const char *next = bytes_text(&text), *end = next + text.length; next < end;) {
         uint32_t character = utf8_next(&next, end);
         next += character == '\r' && next < end && *next == '\n';
         VEC_PUSH(&keys->queued, key_of_character(character == '\n' ? '\r' : character));
-        journal_key(keys, VEC_LAST(&keys->queued));
+        keys_add_to_journal(tpu, VEC_LAST(&keys->queued));
     }
     keys->queue_is_pasted = true;
     bytes_free(&text);
@@ -116,11 +42,11 @@ static Keyword decode_input(Tpu *tpu, bool is_final, int *patience) {
         stroke.key = NO_KEYWORD;
     }
     if (stroke.key == KEY_OF_PASTE)
-        queue_paste(tpu->keys, &stroke);
+        queue_paste(tpu, &stroke);
     else if (key_is_mouse(stroke.key))
         screen->mouse = stroke;
     else if (stroke.key)
-        journal_key(tpu->keys, stroke.key);
+        keys_add_to_journal(tpu, stroke.key);
     if (screen->input_used == screen->input.length)
         bytes_truncate(&screen->input, screen->input_used = 0);
     return stroke.key;

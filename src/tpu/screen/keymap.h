@@ -43,6 +43,8 @@ typedef struct Replay {
     struct Replay *outer;
 } Replay;
 
+typedef struct KeyJournal KeyJournal;
+
 typedef struct Keys {
     VEC(KeyMap *) maps;      /* the first is TPU$KEY_MAP */
     VEC(KeyMapList *) lists; /* the first is TPU$KEY_MAP_LIST */
@@ -57,8 +59,7 @@ typedef struct Keys {
     KeySequence queued; /* pasted, or recovered from a keystroke journal */
     size_t next_queued;
     bool queue_is_pasted;
-    FILE *journal; /* of keystrokes */
-    char *journal_path;
+    KeyJournal *journal; /* or NULL */
 } Keys;
 
 static inline bool key_is_printing(Keyword key) {
@@ -100,8 +101,11 @@ Keyword keys_next_command(Tpu *tpu);
 bool keys_are_waiting(const Tpu *tpu);
 /* Starts a keystroke journal or, under /RECOVER, replays and continues one. Signals on failure. */
 bool keys_open_journal(Tpu *tpu, const char *path);
+void keys_add_to_journal(Tpu *tpu, Keyword key);
+const char *keys_journal_path(const Keys *keys);
 void keys_close_journal(Keys *keys, bool keep_file);
-/* Reads a keystroke journal as far as it is whole. False if it is not one. */
+/* Reads a keystroke journal as far as it is whole, and leaves `file` there. False if it is not one.
+ */
 bool keys_parse_journal(RecordReader *file, KeySequence *sequence);
 
 /* ---- Running keys ---- */

@@ -96,3 +96,17 @@ bool screen_confirm(Tpu *tpu, const char *question) {
     release(answer);
     return is_yes;
 }
+
+bool screen_confirm_aside(Tpu *tpu, const char *question) {
+    Keys *keys = tpu->keys, before = *keys;
+    keys->queued = (KeySequence){0};
+    keys->next_queued = 0;
+    keys->journal = NULL;
+    bool is_yes = screen_confirm(tpu, question);
+    VEC_FREE(&keys->queued);
+    keys->queued = before.queued;
+    keys->next_queued = before.next_queued;
+    keys->queue_is_pasted = before.queue_is_pasted;
+    keys->journal = before.journal;
+    return is_yes;
+}

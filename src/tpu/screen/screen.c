@@ -1,6 +1,7 @@
 /* Opens and closes the screen, waits for input, and acts on signals. */
 #include "tpu/screen/screen.h"
 
+#include "base/replace.h"
 #include "tpu/edit/file.h"
 #include "tpu/edit/outside.h"
 #include "tpu/vm/run.h"
@@ -25,6 +26,9 @@ bool screen_open(Tpu *tpu) {
     Screen *screen = tpu->screen;
     if (!(screen->terminal = terminal_open()))
         return false;
+    terminal_spell_leaving(screen->terminal, tpu_signals.rescue.leaving,
+                           sizeof tpu_signals.rescue.leaving);
+    tpu_signals.rescue.is_needed = true;
     terminal_measure(screen->terminal, &screen->length, &screen->width);
     screen->old_length = screen->original_length = screen->length;
     screen->old_width = screen->original_width = screen->width;
@@ -48,15 +52,19 @@ void screen_close(Tpu *tpu) {
         return;
     set_timing(screen, false);
     terminal_close(screen->terminal);
+    tpu_signals.rescue.is_needed = false;
     screen->terminal = NULL;
+    Bytes shown = {0};
     const char *next = bytes_text(&screen->recent_messages),
                *end = next + screen->recent_messages.length;
     while (next < end) {
         const char *start = next;
         uint32_t character = utf8_next(&next, end);
         if (character == '\n' || !character_is_control(character))
-            fwrite(start, 1, next - start, stdout);
+            bytes_add(&shown, start, next - start);
     }
+    write_fully(STDOUT_FILENO, shown.data, shown.length);
+    bytes_free(&shown);
 }
 
 void screen_free(Tpu *tpu) {
@@ -100,8 +108,15 @@ static void note_signal(int number) {
     tpu_signals.any = 1;
 }
 
+static bool is_ignored(int number) {
+    struct sigaction action;
+    return sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
+/* What nohup or a shell has set to be ignored stays so, except for the two that we depend on. */
 static void catch_signal(int number, int flags) {
-    sigaction(number, &(struct sigaction){.sa_handler = note_signal, .sa_flags = flags}, NULL);
+    if (number == SIGALRM || number == SIGWINCH || !is_ignored(number))
+        sigaction(number, &(struct sigaction){.sa_handler = note_signal, .sa_flags = flags}, NULL);
 }
 
 void screen_catch_signals(bool has_display) {
@@ -111,6 +126,8 @@ void screen_catch_signals(bool has_display) {
     catch_signal(SIGINT, has_display ? SA_RESTART : 0);
     for (size_t i = 0; has_display && i < COUNT_OF(for_display); i++)
         catch_signal(for_display[i], SA_RESTART);
+    if (has_display)
+        screen_prepare_rescue();
 }
 
 void screen_lend_terminal(Tpu *tpu) {
@@ -118,24 +135,29 @@ void screen_lend_terminal(Tpu *tpu) {
     set_timing(tpu->screen, false);
     if (screen_is_open(tpu->screen))
         terminal_leave(tpu->screen->terminal);
+    tpu_signals.rescue.is_needed = false;
 }
 
 void screen_reclaim_terminal(Tpu *tpu) {
     if (!screen_is_open(tpu->screen))
         return;
+    tpu_signals.rescue.is_needed = true;
     terminal_return(tpu->screen->terminal);
     tpu_signals.interrupt = tpu_signals.hangup;
     tpu_signals.suspend = 0;
     tpu_signals.resize = 1;
 }
 
-void screen_suspend(Tpu *tpu) {
+bool screen_suspend(Tpu *tpu) {
     struct sigaction ours;
+    if (is_ignored(SIGTSTP))
+        return false;
     screen_lend_terminal(tpu);
     sigaction(SIGTSTP, &(struct sigaction){.sa_handler = SIG_DFL}, &ours);
     raise(SIGTSTP);
     sigaction(SIGTSTP, &ours, NULL);
     screen_reclaim_terminal(tpu);
+    return true;
 }
 
 static void collect_typed(Screen *screen) {
@@ -209,7 +231,7 @@ static void read_terminal(Screen *screen) {
     ssize_t length = read(STDIN_FILENO, block, sizeof block);
     if (length > 0)
         bytes_add(&screen->input, block, length);
-    else
+    else if (length == 0 || (errno != EAGAIN && errno != EINTR))
         note_signal(SIGHUP);
 }
 

@@ -69,9 +69,11 @@ static inline bool screen_is_open(const Screen *screen) {
 }
 
 void screen_catch_signals(bool has_display);
+/* Sees that the terminal is given back after any fatal signal that nothing else handles. */
+void screen_prepare_rescue(void);
 void screen_attend_to_signals(Tpu *tpu);
-/* Stops this process until the shell continues it. */
-void screen_suspend(Tpu *tpu);
+/* Stops this process until the shell continues it. False if it was started without job control. */
+bool screen_suspend(Tpu *tpu);
 void screen_lend_terminal(Tpu *tpu);
 void screen_reclaim_terminal(Tpu *tpu);
 /* Takes up a change in the terminal's size, and runs the action for it. */
@@ -131,3 +133,6 @@ void screen_show_message(Tpu *tpu, const char *text, size_t length, MessageSever
 Value screen_read_line(Tpu *tpu, const char *prompt, int32_t limit);
 /* False unless the answer starts with Y. */
 bool screen_confirm(Tpu *tpu, const char *question);
+/* The same for a question that may or may not come when keys are replayed: its answer is neither
+ * put in a keystroke journal nor taken from one. */
+bool screen_confirm_aside(Tpu *tpu, const char *question);

@@ -1,8 +1,10 @@
 /* Drives the terminal through ncurses and terminfo. */
 #include "tpu/screen/terminal.h"
 
+#include "base/replace.h"
 #include "tpu/edit/buffer.h"
 
+#include <errno.h>
 #include <langinfo.h>
 #include <locale.h>
 #include <sys/ioctl.h>
@@ -21,9 +23,11 @@ struct Terminal {
 static void request_modes(const Terminal *terminal, bool wanted) {
     if (!terminal->has_private_modes)
         return;
-    printf("\033[?2004%c\033[?1002;1006%c", wanted ? 'h' : 'l',
-           wanted && terminal->tracks_mouse ? 'h' : 'l');
+    char text[32];
+    int length = snprintf(text, sizeof text, "\033[?2004%c\033[?1002;1006%c", wanted ? 'h' : 'l',
+                          wanted && terminal->tracks_mouse ? 'h' : 'l');
     fflush(stdout);
+    write_fully(STDOUT_FILENO, text, length);
 }
 
 Terminal *terminal_open(void) {
@@ -32,7 +36,10 @@ Terminal *terminal_open(void) {
     const char *locale = setlocale(LC_CTYPE, "");
     if (!locale || strcmp(locale, "C") == 0)
         setlocale(LC_CTYPE, "C.UTF-8");
+    errno = 0;
     SCREEN *screen = newterm(NULL, stdout, stdin);
+    if (!screen && errno == ENOMEM)
+        out_of_memory();
     if (!screen && getenv("TERM"))
         screen = newterm("xterm", stdout, stdin); /* a newer terminal than terminfo knows */
     if (!screen)
@@ -59,6 +66,22 @@ Terminal *terminal_open(void) {
 void terminal_leave(Terminal *terminal) {
     request_modes(terminal, false);
     endwin();
+}
+
+/* Delays such as "$<2>" are left out. */
+void terminal_spell_leaving(const Terminal *terminal, char *text, size_t size) {
+    static const char *const capabilities[] = {"sgr0", "rmacs", "cnorm", "rmkx", "ll", "rmcup"};
+    Bytes all = {0};
+    bytes_add_text(&all,
+                   terminal->has_private_modes ? "\033[?2004l\033[?1002;1006l\033[r\033[999H" : "");
+    for (size_t i = 0; i < COUNT_OF(capabilities); i++)
+        for (const char *at = tigetstr(capabilities[i]); at && *at; at++)
+            if (at[0] == '$' && at[1] == '<' && strchr(at, '>'))
+                at = strchr(at, '>');
+            else
+                bytes_add_char(&all, *at);
+    snprintf(text, size, "%s%s", bytes_text(&all), tigetstr("rmcup") ? "" : "\r\n");
+    bytes_free(&all);
 }
 
 void terminal_return(Terminal *terminal) {
@@ -103,6 +126,8 @@ void terminal_clear_row(Terminal *terminal, int row, int video) {
 
 static wchar_t visible_form(const Terminal *terminal, uint32_t character) {
     enum { CONTROL_PICTURES = 0x2400, DELETE_PICTURE = 0x2421, SUBSTITUTE_PICTURE = 0x2426 };
+    if (is_name_byte(character))
+        character -= NAME_BYTES;
     if (!character_is_control(character) && wcwidth((wchar_t)character) >= 0)
         return (wchar_t)character;
     if (!terminal->is_utf8)

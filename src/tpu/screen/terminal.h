@@ -27,6 +27,8 @@ void terminal_close(Terminal *terminal);
 /* Gives the terminal to another program, and takes it back. */
 void terminal_leave(Terminal *terminal);
 void terminal_return(Terminal *terminal);
+/* What terminal_leave sends, as far as it fits, for when that cannot be called. */
+void terminal_spell_leaving(const Terminal *terminal, char *text, size_t size);
 /* Asks the system, and fits the picture to the answer. */
 void terminal_measure(Terminal *terminal, int32_t *rows, int32_t *columns);
 void terminal_track_mouse(Terminal *terminal, bool tracks);

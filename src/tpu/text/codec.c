@@ -3,9 +3,9 @@
 #include "tpu/text/codec.h"
 
 #include "base/replace.h"
-#include "base/source.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -19,17 +19,11 @@ FileStamp file_stamp(const char *path) {
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return (FileStamp){0};
-    return (FileStamp){status.st_size,
-                       (uint64_t)status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec};
+    uint64_t time = (uint64_t)status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec;
+    return (FileStamp){status.st_size, time ? time : 1}; /* archives date some files at 0 */
 }
 
 /* ---- Reading ---- */
-
-typedef struct Survey {
-    Utf8Check utf8;
-    bool has_wide, ends_with_return;
-    size_t returns, pairs; /* of CR, and of CR LF */
-} Survey;
 
 static void append(Text *text, Survey *survey, const char *bytes, size_t length) {
     if (!length)
@@ -50,6 +44,13 @@ static void append(Text *text, Survey *survey, const char *bytes, size_t length)
 /* Converts some of the `length` bytes at `in`, at most doubling them, and returns how many. It may
  * leave a few at the end for next time, unless they are the `last`. */
 typedef size_t Converter(const unsigned char *in, size_t length, bool last, char **out);
+
+static size_t unchanged(const unsigned char *in, size_t length, bool last, char **out) {
+    (void)last;
+    memcpy(*out, in, length);
+    *out += length;
+    return length;
+}
 
 static size_t from_8bit(const unsigned char *in, size_t length, bool last, char **out) {
     (void)last;
@@ -93,10 +94,8 @@ static size_t from_crlf(const unsigned char *in, size_t length, bool last, char 
 }
 
 static size_t from_cr(const unsigned char *in, size_t length, bool last, char **out) {
-    (void)last;
-    memcpy(*out, in, length);
-    replace_byte(*out, length, '\r', '\n');
-    *out += length;
+    unchanged(in, length, last, out);
+    replace_byte(*out - length, length, '\r', '\n');
     return length;
 }
 
@@ -131,30 +130,11 @@ static Encoding detect_encoding(Text *text, const Survey *survey, bool force_8bi
     return survey->has_wide ? ENCODING_UTF8 : ENCODING_UNDECIDED;
 }
 
-/* A VMS file copied in binary becomes lines. Its first length word is checked before anything is
- * copied, so ordinary text costs nothing. */
-static void unpack_records(Text *text, Survey *survey) {
-    enum { MOST_BYTES = 64 << 20 };
-    if (text->size < 2 || text->size > MOST_BYTES || text_byte(text, 1) >= HIGH_BYTE_LIMIT)
-        return;
-    size_t size = text->size;
-    char *bytes = xmalloc(size);
-    text_copy(text, 0, size, bytes);
-    SourceText lines;
-    if (source_has_records(bytes, size) && !source_decode(bytes, size, &lines)) {
-        text_free(text);
-        *survey = (Survey){0};
-        append(text, survey, lines.text, lines.length);
-        free(lines.text);
-    }
-    free(bytes);
-}
-
-static void decode(Text *text, Survey survey, bool force_8bit, FileFormat *format) {
+void codec_decode(Text *text, const Survey *surveyed, bool force_8bit, FileFormat *format) {
     static Converter *const decoders[] = {[ENCODING_8BIT] = from_8bit,
                                           [ENCODING_UTF16LE] = from_utf16le,
                                           [ENCODING_UTF16BE] = from_utf16be};
-    unpack_records(text, &survey);
+    Survey survey = surveyed ? *surveyed : convert(text, unchanged);
     *format = (FileFormat){.encoding = detect_encoding(text, &survey, force_8bit)};
     if (decoders[format->encoding] && survey.has_wide)
         survey = convert(text, decoders[format->encoding]);
@@ -171,17 +151,15 @@ static void decode(Text *text, Survey survey, bool force_8bit, FileFormat *forma
         text_insert(text, text->size, "\n", 1);
 }
 
-bool codec_read(int fd, bool force_8bit, Text *text, FileFormat *format) {
+bool codec_read(int fd, const volatile sig_atomic_t *stop, Text *text, Survey *survey) {
     char *block = xmalloc(BLOCK_SIZE);
-    Survey survey = {0};
-    ssize_t length;
-    while ((length = read(fd, block, BLOCK_SIZE)) > 0)
-        append(text, &survey, block, length);
-    int error = errno;
+    ssize_t length = -1;
+    while (!*stop && ((length = read(fd, block, BLOCK_SIZE)) > 0 ||
+                      (length < 0 && may_try_again(fd, POLLIN))))
+        append(text, survey, block, length > 0 ? length : 0);
+    int error = *stop ? EINTR : errno;
     free(block);
-    if (length == 0)
-        decode(text, survey, force_8bit, format);
-    else
+    if (length != 0)
         text_free(text);
     errno = error;
     return length == 0;
@@ -206,7 +184,8 @@ size_t codec_find_wide(Text *text, size_t from, size_t to) {
 bool codec_round_trips(Text *text, FileFormat format) {
     for (size_t at = 0; at < text->size;) {
         Span span = text_span(text, at, text->size);
-        if (find_either_byte(span.bytes, span.length, '\r', (char)STORED_LINE_FEED, false))
+        if (find_either_byte(span.bytes, span.length, '\r', (char)STORED_LINE_FEED, false) ||
+            memchr(span.bytes, '\0', span.length))
             return false;
         at += span.length;
     }

@@ -4,6 +4,8 @@
 
 #include "tpu/text/text.h"
 
+#include <signal.h>
+
 typedef enum {
     ENCODING_UNDECIDED, /* nothing but ASCII has been seen */
     ENCODING_UTF8,
@@ -32,9 +34,19 @@ static inline bool file_stamps_differ(FileStamp a, FileStamp b) {
     return a.size != b.size || a.nanoseconds != b.nanoseconds;
 }
 
-/* Reads to the end into an empty `text`, whose every line then ends with '\n'. With `force_8bit`,
- * each byte is a character. On failure returns false with errno set. */
-bool codec_read(int fd, bool force_8bit, Text *text, FileFormat *format);
+/* What was noticed of some bytes as they went by. Zeroed is ready. */
+typedef struct Survey {
+    Utf8Check utf8;
+    bool has_wide, ends_with_return;
+    size_t returns, pairs; /* of CR, and of CR LF */
+} Survey;
+
+/* Reads bytes into an empty `text`, to the end or until `*stop` is set. On failure returns false
+ * with errno set. */
+bool codec_read(int fd, const volatile sig_atomic_t *stop, Text *text, Survey *survey);
+/* Makes such bytes into characters, in lines that each end with '\n'. With `force_8bit`, each byte
+ * is a character. `surveyed` may be NULL. */
+void codec_decode(Text *text, const Survey *surveyed, bool force_8bit, FileFormat *format);
 
 /* The offset of the first character that has no 8-bit form, or `to`. */
 size_t codec_find_wide(Text *text, size_t from, size_t to);

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define JOURNAL_SIGNATURE "Spitbrook TPU journal\n"
@@ -32,6 +33,8 @@ static void put_origin(Bytes *file, const JournalOrigin *origin) {
     record_put_number(file, origin->format.has_byte_order_mark);
     record_put_number(file, origin->format.lacks_final_line_end);
     record_put_number(file, origin->starts_empty);
+    record_put_text(file, origin->output, strlen(origin->output));
+    record_put_text(file, origin->input, strlen(origin->input));
     record_end(file, begun);
 }
 
@@ -67,32 +70,64 @@ void journal_add(Journal *journal, Text *text, size_t from, size_t to, const cha
         put_edit(journal, from, to, bytes, length);
 }
 
-static char *unused_version_of(const char *path) {
+char *journal_unused_version(const char *path) {
     for (unsigned version = 1;; version++) {
         char *name = xformat("%s;%u", path, version);
-        if (access(name, F_OK) != 0)
+        if (lstat(name, &(struct stat){0}) != 0)
             return name;
         free(name);
     }
 }
 
-/* Another journal of the same name is never overwritten. An abandoned one steps aside to NAME;N;
- * if it is in use, ours takes that name. */
+char *journal_find_abandoned(const char *path) {
+    enum { GAP_PASSED = 20 };
+    char *newest = NULL;
+    uint64_t newest_time = 0;
+    size_t length = strlen(path);
+    bool is_exact = length && path[length - 1] == ';';
+    for (int version = 0, last = is_exact ? 0 : GAP_PASSED; version <= last; version++) {
+        char *name = version ? xformat("%s;%d", path, version) : xstrndup(path, length - is_exact);
+        int fd = open(name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+        if (fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) == 0 &&
+            file_stamp(name).nanoseconds > newest_time) {
+            free(newest);
+            newest = xstrdup(name);
+            newest_time = file_stamp(name).nanoseconds;
+        }
+        if (fd >= 0 && version)
+            last = version + GAP_PASSED;
+        if (fd >= 0)
+            close(fd);
+        free(name);
+    }
+    return newest;
+}
+
+void journal_unlink_own(int fd, const char *path) {
+    struct stat ours, named;
+    if (fstat(fd, &ours) == 0 && lstat(path, &named) == 0 && ours.st_dev == named.st_dev &&
+        ours.st_ino == named.st_ino)
+        unlink(path);
+}
+
+/* Another file of the same name is never overwritten. An abandoned journal steps aside to NAME;N;
+ * for anything else, ours takes that name. Those who look for journals hold a lock only briefly. */
 static bool create_file(Journal *journal) {
-    int other = open(journal->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (other >= 0) {
-        char *spare = unused_version_of(journal->path);
-        if (flock(other, LOCK_EX | LOCK_NB) == 0 && rename(journal->path, spare) == 0) {
+    JournalOrigin other;
+    JournalStatus status = journal_peek(journal->path, &other);
+    journal_origin_free(&other);
+    if (lstat(journal->path, &(struct stat){0}) == 0) {
+        char *spare = journal_unused_version(journal->path);
+        if (status == JOURNAL_OK && rename(journal->path, spare) == 0) {
             free(spare);
         } else {
             free(journal->path);
             journal->path = spare;
         }
-        close(other);
     }
     journal->fd = open(journal->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (journal->fd >= 0)
-        flock(journal->fd, LOCK_EX | LOCK_NB);
+        flock(journal->fd, LOCK_EX);
     return journal->fd >= 0;
 }
 
@@ -116,7 +151,7 @@ static void close_file(Journal *journal, bool keep_file) {
     if (journal->fd < 0)
         return;
     if (!keep_file)
-        unlink(journal->path);
+        journal_unlink_own(journal->fd, journal->path);
     close(journal->fd);
     journal->fd = -1;
 }
@@ -133,6 +168,8 @@ void journal_restart(Journal *journal, JournalOrigin origin) {
 void journal_origin_free(JournalOrigin *origin) {
     free(origin->buffer_name);
     free(origin->source);
+    free(origin->output);
+    free(origin->input);
 }
 
 void journal_close(Journal *journal, bool keep_file) {
@@ -157,16 +194,41 @@ static void get_format(RecordReader *record, JournalOrigin *origin) {
 
 bool journal_read_origin(RecordReader *file, JournalOrigin *origin) {
     RecordReader record;
-    *origin = (JournalOrigin){0};
     if (record_get_header(file, JOURNAL_SIGNATURE) != JOURNAL_VERSION ||
         !record_next(file, &record))
-        return false;
-    origin->buffer_name = record_get_name(&record);
+        record = (RecordReader){file->end, file->end, .damaged = true};
+    *origin = (JournalOrigin){.buffer_name = record_get_name(&record)};
     origin->source = record_get_name(&record);
     origin->stamp.size = record_get_number(&record);
     origin->stamp.nanoseconds = record_get_number(&record);
     get_format(&record, origin);
+    origin->is_of_first_release = record.next == record.end;
+    origin->output =
+        origin->is_of_first_release ? xstrdup(origin->source) : record_get_name(&record);
+    origin->input =
+        origin->is_of_first_release ? xstrdup(origin->source) : record_get_name(&record);
     return !record.damaged;
+}
+
+static JournalStatus read_start(RecordReader *file, JournalOrigin *origin) {
+    RecordReader header = *file;
+    if (journal_read_origin(file, origin))
+        return JOURNAL_OK;
+    return record_get_header(&header, JOURNAL_SIGNATURE) > JOURNAL_VERSION ? JOURNAL_LATER
+                                                                           : JOURNAL_MALFORMED;
+}
+
+JournalStatus journal_peek(const char *path, JournalOrigin *origin) {
+    enum { LONGEST_START = 1 << 15 };
+    char start[LONGEST_START];
+    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    ssize_t length = fd < 0 ? -1 : pread(fd, start, sizeof start, 0);
+    bool is_in_use = fd >= 0 && flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    if (fd >= 0)
+        close(fd);
+    JournalStatus status =
+        read_start(&(RecordReader){start, start + (length > 0 ? length : 0), false}, origin);
+    return length < 0 ? JOURNAL_UNREADABLE : is_in_use ? JOURNAL_IN_USE : status;
 }
 
 static JournalStatus load(Journal *journal, RecordReader *edits) {
@@ -177,7 +239,7 @@ static JournalStatus load(Journal *journal, RecordReader *edits) {
         return JOURNAL_IN_USE;
     const char *contents = bytes_text(&journal->pending);
     *edits = (RecordReader){contents, contents + journal->pending.length, false};
-    return journal_read_origin(edits, &journal->origin) ? JOURNAL_OK : JOURNAL_MALFORMED;
+    return read_start(edits, &journal->origin);
 }
 
 JournalStatus journal_open(const char *path, Journal **journal, RecordReader *edits) {

@@ -3,7 +3,10 @@
  *
  *     first record = buffer-name source-path source-size source-time
  *                    encoding line-end has-byte-order-mark lacks-final-line-end starts-empty
- *     other records = offset bytes-removed text-inserted */
+ *                    [output-path input-path]
+ *     other records = offset bytes-removed text-inserted
+ *
+ * The first release wrote no output-path or input-path, and passes over them. */
 #pragma once
 
 #include "tpu/text/codec.h"
@@ -16,6 +19,9 @@ typedef struct JournalOrigin {
     FileStamp stamp;
     FileFormat format;
     bool starts_empty; /* the source would not read back as it was, so the edits bring the text */
+    char *output,
+        *input; /* where the buffer is written, and what it began as; either may be empty */
+    bool is_of_first_release;
 } JournalOrigin;
 
 typedef struct Journal {
@@ -39,7 +45,31 @@ bool journal_flush(Journal *journal, bool sync);
 void journal_restart(Journal *journal, JournalOrigin origin);
 void journal_close(Journal *journal, bool keep_file);
 
-typedef enum { JOURNAL_OK, JOURNAL_UNREADABLE, JOURNAL_IN_USE, JOURNAL_MALFORMED } JournalStatus;
+/* ---- Files, for keystroke journals too ---- */
+
+#define JOURNAL_IS_LATER "a later release wrote it"
+
+/* The newest file that no editor is using, of `path` and those that stepped aside from there; with
+ * a final ";", only `path` itself. The caller frees it. NULL if there is none. */
+char *journal_find_abandoned(const char *path);
+/* The first of "path;1", "path;2" and so on that is free. The caller frees it. */
+char *journal_unused_version(const char *path);
+/* Deletes the file at `path` only if it is still the one open on `fd`. */
+void journal_unlink_own(int fd, const char *path);
+
+/* ---- Recovery ---- */
+
+typedef enum {
+    JOURNAL_OK,
+    JOURNAL_UNREADABLE,
+    JOURNAL_IN_USE,
+    JOURNAL_MALFORMED,
+    JOURNAL_LATER
+} JournalStatus;
+
+/* Reads only the origin, which has no NULL string and which the caller frees, whatever the status.
+ */
+JournalStatus journal_peek(const char *path, JournalOrigin *origin);
 
 /* Opens a journal that an earlier run left. Its contents are then in `pending`, and `edits` is
  * ready for journal_next_edit. Close it, keeping the file, or go on with journal_resume. */

@@ -12,6 +12,13 @@ enum { STORED_LINE_FEED = 0xFF };
 
 enum { UTF8_MAX = 4, UNICODE_MAX = 0x10FFFF };
 
+/* The private character NAME_BYTES + B stands for the byte B of a file's name; see edit/name.c. */
+enum { NAME_BYTES = 0x10FE00 };
+
+static inline bool is_name_byte(uint32_t character) {
+    return character >> 7 == (NAME_BYTES + 0x80) >> 7;
+}
+
 static inline bool utf8_is_continuation(unsigned char byte) {
     return (byte & 0xC0) == 0x80;
 }

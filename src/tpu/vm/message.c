@@ -102,6 +102,19 @@ void tpu_inform(Tpu *tpu, MessageId id, ...) {
     bytes_free(&text);
 }
 
+void tpu_tell(Tpu *tpu, MessageSeverity severity, const char *format, ...) {
+    Bytes raw = {0}, text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    bytes_vprintf(&raw, format, arguments);
+    va_end(arguments);
+    utf8_add_foreign(&text, raw.data, raw.length);
+    if (message_is_wanted(tpu, severity))
+        message_show(tpu, bytes_text(&text), text.length, severity);
+    bytes_free(&raw);
+    bytes_free(&text);
+}
+
 /* ---- Tracebacks ---- */
 
 uint32_t frame_line(const Frame *frame) {

@@ -23,6 +23,8 @@ Value tpu_exceed(Tpu *tpu, MessageId id, const char *what, size_t limit);
 
 /* Shows a message that no handler takes, unless its severity has been turned off. */
 void tpu_inform(Tpu *tpu, MessageId id, ...);
+/* Shows a message of our own. Its arguments may hold any bytes. */
+void tpu_tell(Tpu *tpu, MessageSeverity severity, const char *format, ...) PRINTF_LIKE(3, 4);
 bool message_is_wanted(const Tpu *tpu, MessageSeverity severity);
 /* Appends a message as one more line of `text`. */
 void message_add(const Tpu *tpu, Bytes *text, MessageId id, ...);

@@ -6,6 +6,7 @@
 #include "tpu/vm/symbol.h"
 
 #include <signal.h>
+#include <termios.h>
 
 typedef struct Frame {
     Code *code;
@@ -35,6 +36,15 @@ typedef struct Settings {
     Symbol *special_error_symbol;
 } Settings;
 
+/* A list in the order of their making, and trees of <search.h> to find them by. */
+typedef struct Buffers {
+    struct Buffer *first, *last;
+    size_t count;
+    struct Buffer *cursor; /* GET_INFO's; NULL before the first, and after the last */
+    bool is_past_last;
+    void *by_name, *by_file_name, *by_output_file;
+} Buffers;
+
 typedef struct Tpu {
     Symbols symbols;
     Value *stack;  /* zero beyond the running frame's registers */
@@ -55,9 +65,8 @@ typedef struct Tpu {
     Value short_strings[129];     /* each ASCII character, and the empty string */
     ArrayLink arrays;
 
-    VEC(struct Buffer *) buffers;
-    struct Buffer *buffer; /* the current one, or NULL */
-    size_t buffer_cursor;
+    Buffers buffers;
+    struct Buffer *buffer;   /* the current one, or NULL */
     size_t bytes_read;       /* from files into buffers */
     bool saw_8bit, saw_utf8; /* in what has been read; decides the encoding of new files */
 
@@ -71,6 +80,14 @@ typedef struct Tpu {
     MessageSeverity ending; /* what QUIT was given */
 } Tpu;
 
+/* What it takes to give the terminal back in a hurry. */
+typedef struct Rescue {
+    volatile sig_atomic_t is_needed, has_journal;
+    struct termios modes;
+    char leaving[256]; /* what to send it */
+    char stack[1 << 16];
+} Rescue;
+
 /* A signal handler can reach nothing but a global. Every handler sets `any`, which is all that the
  * interpreter looks at. */
 typedef struct Signals {
@@ -78,6 +95,7 @@ typedef struct Signals {
     /* What the tick has read from the terminal, in looking for Ctrl/C. */
     volatile sig_atomic_t typed_count;
     char typed[4096];
+    Rescue rescue;
 } Signals;
 
 extern Signals tpu_signals;
