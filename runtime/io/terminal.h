@@ -26,6 +26,11 @@ void tty_catch_interrupt(void (*handler)(void));
 /* Has what waits in C's stdout written if a signal ends the program. */
 void standard_guard_output(void);
 
+/* input_records.c */
+
+/* Call this before reading a line of standard input. Returns an RMS status. */
+Status input_prepare_lines(void);
+
 /* terminal.c */
 
 /* Notes what has just gone to the real terminal, to know whether its cursor is within a line. */

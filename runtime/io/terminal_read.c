@@ -443,6 +443,8 @@ static Status read_by_request(Text prompt, unsigned modifiers, unsigned seconds,
 }
 
 Status terminal_read_line(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
+    *line = (Text){0};
+    TRY(input_prepare_lines());
     bool plain = !tty_present() && !modifiers && !typeahead_length && !events_outstanding();
     Status status =
         plain ? read_plain_line(line) : read_by_request(prompt, modifiers, seconds, line);

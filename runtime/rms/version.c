@@ -14,6 +14,9 @@
 #include <time.h>
 #include <unistd.h>
 
+/* A process that exits while it holds a lock must not wait for itself. */
+static unsigned locks_held;
+
 static size_t folder_length(const char *path) {
     const char *slash = strrchr(path, '/');
     return slash ? (size_t)(slash + 1 - path) : 0;
@@ -35,7 +38,7 @@ void folder_lock(FolderLock *lock, const char *path) {
     sigdelset(&all, SIGBUS);
     for (long wait = SHORTEST_WAIT;; wait += wait < LONGEST_WAIT ? wait : 0) {
         sigprocmask(SIG_BLOCK, &all, &lock->mask);
-        lock->fd = folder_open(path);
+        lock->fd = locks_held++ ? NO_FILE : folder_open(path);
         if (lock->fd < 0 || file_claim(lock->fd, CLAIM_WRITE | CLAIM_NO_WRITERS)) {
             lock->held = lock->fd >= 0 && !errno;
             return;
@@ -46,6 +49,7 @@ void folder_lock(FolderLock *lock, const char *path) {
 }
 
 void folder_unlock(FolderLock *lock) {
+    locks_held--;
     if (lock->fd >= 0) {
         file_release(lock->fd);
         close(lock->fd);

@@ -11,10 +11,12 @@ enum {
     SAMPLE_SIZE = 4096,
     WINDOW_SIZE = 64 << 10, /* holds the longest record */
     CONVINCING = 100,       /* records */
-    MOST_EMPTY = 64,        /* empty records in a row that start a file */
-    TRANSFER_UNIT = 128,    /* disks and file transfers pad to a multiple of this */
+    PLAUSIBLE = 8,          /* records of data */
+    MOST_EMPTY = 64,        /* empty records in a row; more are the zeros of some other file */
+    TRANSFER_UNIT = 128,    /* some file transfers pad to a multiple of this */
     LONG_PADDING = 32,      /* so many zeros at the end are no empty records, whatever the size */
     MOST_PADDING = 1 << 24,
+    MOST_SLACK = 60 << 10, /* after the end, in blocks that a file was given and did not use */
     CONTROL_SIZE = 2,
     CTRL_Z = 0x1A,
 };
@@ -82,17 +84,27 @@ typedef struct {
     off_t stop;     /* where the walk ended */
     off_t text_end; /* after the last record of text that is not empty */
     bool broken;    /* there is no record at `stop` */
+    bool ended;     /* the file ends at `stop`, whatever follows */
+    bool spans;     /* a record crosses from one block to the next */
     size_t longest;
+    unsigned run;    /* of empty records, just before `stop` */
     unsigned filled; /* records that are not empty, up to CONVINCING; the rest count among these */
     unsigned text, split;            /* that are text; that hold a line feed */
     unsigned empty, text_after_two;  /* that are too short for VFC; that are text after its bytes */
     unsigned printed, rising, round; /* whose first word is print control, or a line number */
+    unsigned legible;                /* that are text, with or without control bytes */
+    unsigned bytes, legible_bytes;
     unsigned number;
 } Chain;
 
 static bool is_print_control(uint8_t byte) {
     enum { MOST_NEW_LINES = 4, CHARACTER = 0x80 };
     return byte <= MOST_NEW_LINES || (byte >= (CHARACTER | '\n') && byte <= (CHARACTER | '\r'));
+}
+
+static bool is_legible(const char *data, size_t length) {
+    size_t skipped = length < CONTROL_SIZE ? 0 : CONTROL_SIZE;
+    return length && bytes_are_text(data + skipped, length - skipped);
 }
 
 static void tally(Chain *chain, const char *data, size_t length) {
@@ -102,6 +114,9 @@ static void tally(Chain *chain, const char *data, size_t length) {
     chain->filled++;
     chain->text += bytes_are_text(data, length);
     chain->split += memchr(data, '\n', length) != NULL;
+    chain->legible += is_legible(data, length);
+    chain->legible_bytes += is_legible(data, length) ? length : 0;
+    chain->bytes += length;
     if (length < CONTROL_SIZE)
         return;
     unsigned number = (uint8_t)data[0] | (uint8_t)data[1] << 8;
@@ -125,6 +140,24 @@ static RecordScan scan_at(Probe *probe, off_t offset, View *view, RecordSpan *sp
                         : RECORD_DAMAGED;
 }
 
+/* A filler word ends a block whose next record would not fit, in a file where none may cross into
+ * the next. RMS also leaves one at the end of the file. */
+static bool filler_ends_file(Probe *probe, const Chain *chain, off_t next) {
+    View view;
+    RecordSpan span;
+    return chain->spans || scan_at(probe, next, &view, &span) != RECORD_FOUND ||
+           span.size > BLOCK_BYTES || (off_t)span.size <= next - chain->stop;
+}
+
+static bool mostly(unsigned some, unsigned all) {
+    return some * 4 >= all * 3;
+}
+
+static bool holds_text(const Chain *chain) {
+    return mostly(chain->legible, chain->filled) && chain->longest > CONTROL_SIZE &&
+           chain->legible_bytes * 2 > chain->bytes;
+}
+
 /* Follows the records that start before `end`: all of them, or only enough to be sure. */
 static Chain walk(Probe *probe, off_t end, bool all) {
     Chain chain = {0};
@@ -133,27 +166,34 @@ static Chain walk(Probe *probe, off_t end, bool all) {
         RecordSpan span;
         RecordScan scan = scan_at(probe, chain.stop, &view, &span);
         if (scan == RECORD_FILLER && chain.filled) {
-            chain.stop = (chain.stop / BLOCK_BYTES + 1) * BLOCK_BYTES;
+            off_t next = (chain.stop / BLOCK_BYTES + 1) * BLOCK_BYTES;
+            bool misplaced = filler_ends_file(probe, &chain, next);
+            chain.ended = misplaced &&
+                          (chain.stop + CONTROL_SIZE >= end ||
+                           ((holds_text(&chain) || (chain.filled >= PLAUSIBLE && !chain.empty)) &&
+                            probe->contents.size - next <= MOST_SLACK));
+            chain.broken = misplaced && !chain.ended;
+            if (misplaced)
+                break;
+            chain.stop = next;
             continue;
         }
-        chain.broken = scan != RECORD_FOUND || (!chain.filled && chain.empty == MOST_EMPTY);
+        chain.broken = scan != RECORD_FOUND || (chain.run == MOST_EMPTY &&
+                                                (chain.text < 2 || chain.text * 2 < chain.filled));
         if (chain.broken)
             break;
         const char *data = view.bytes + span.header;
         if (chain.filled < CONVINCING)
             tally(&chain, data, span.length);
+        chain.spans |= chain.stop % BLOCK_BYTES + span.size > BLOCK_BYTES;
+        chain.run = span.length ? 0 : chain.run + 1;
         chain.stop += (off_t)span.size;
-        size_t skipped = span.length < CONTROL_SIZE ? 0 : CONTROL_SIZE;
-        if (span.length && bytes_are_text(data + skipped, span.length - skipped)) {
+        if (is_legible(data, span.length)) {
             chain.text_end = chain.stop;
             chain.longest = span.length > chain.longest ? span.length : chain.longest;
         }
     }
     return chain;
-}
-
-static bool mostly(unsigned some, unsigned all) {
-    return some * 4 >= all * 3;
 }
 
 /* A word that counts up by ones may as well be a key, so only a reader of text takes it for a line
@@ -186,27 +226,31 @@ static bool is_cut_short(Probe *probe, const Chain *chain) {
 static bool recognise_counted(Probe *probe, off_t padding, RecordHint hint, RecordFormat *format) {
     enum { FEWEST_BEFORE_DAMAGE = 2 };
     off_t size = probe->contents.size;
-    bool whole_blocks = size % TRANSFER_UNIT == 0;
+    bool whole_blocks = size % BLOCK_BYTES == 0;
     off_t end = whole_blocks || size - padding >= LONG_PADDING || size % 2 ? padding : size;
-    View sample = sample_before(probe, padding);
-    bool could_be_text = bytes_are_text(sample.bytes, sample.length);
-    if (could_be_text && sample.length > 2 && memchr(sample.bytes + 2, '\n', sample.length - 2))
+    View sample = sample_before(probe, padding < BLOCK_BYTES ? padding : BLOCK_BYTES);
+    if (sample.length > 2 && bytes_are_text(sample.bytes, sample.length) &&
+        memchr(sample.bytes + 2, '\n', sample.length - 2))
         return false;
-    Chain chain = walk(probe, end, whole_blocks || end < size);
+    sample = sample_before(probe, padding);
+    bool could_be_text = bytes_are_text(sample.bytes, sample.length);
+    Chain chain = walk(probe, end, size % TRANSFER_UNIT == 0 || end < size);
     if (chain.broken && chain.stop >= padding) { /* Ctrl/Z after the last record */
         chain.broken = false;
-        end = chain.stop;
+        chain.ended = true;
     }
-    bool is_text = mostly(chain.text_after_two + chain.text, chain.filled) && chain.text_end;
-    if (!chain.filled || (could_be_text && (chain.split || chain.broken)))
+    bool is_text = holds_text(&chain);
+    if (!chain.filled || (could_be_text && (chain.split || chain.broken)) ||
+        (!is_text && chain.empty > chain.filled))
         return false;
     *format = (RecordFormat){.format = RFM_VAR, .layout = LAYOUT_COUNTED};
     format->carriage = chain.text * 2 >= chain.filled ? RAT_CR : 0;
     if (!chain.broken) {
-        format->tail = chain.stop >= end && chain.stop < size ? size - chain.stop : 0;
-    } else if (!is_text || chain.split * 2 > chain.filled) {
-        return chain.filled == CONVINCING;
-    } else if (whole_blocks && size - chain.text_end < BLOCK_BYTES &&
+        format->tail =
+            (chain.ended || chain.stop >= end) && chain.stop < size ? size - chain.stop : 0;
+    } else if (!is_text || chain.split * 2 > chain.filled || chain.empty > 2 * chain.filled) {
+        return chain.filled == CONVINCING && chain.run < MOST_EMPTY;
+    } else if (whole_blocks && padding - chain.text_end < BLOCK_BYTES &&
                !is_cut_short(probe, &chain)) {
         format->tail = size - chain.text_end;
         format->carriage = RAT_CR;
@@ -220,22 +264,35 @@ static bool recognise_counted(Probe *probe, off_t padding, RecordHint hint, Reco
 
 /* ---- Line ends ---- */
 
-/* Where the text ends if the last block goes on with bytes that are no text; otherwise `end`. */
+static bool is_all_zero(View view) {
+    return !view.length ||
+           (!view.bytes[0] && memcmp(view.bytes, view.bytes + 1, view.length - 1) == 0);
+}
+
+/* Where the text ends if what follows is no text: the rest of its last block, or, when that is
+ * zeros, further blocks. Otherwise `end`, where the padding starts. */
 static off_t end_of_text(Probe *probe, off_t end) {
-    off_t size = probe->contents.size, from = size > BLOCK_BYTES ? size - BLOCK_BYTES : 0;
+    off_t size = probe->contents.size, from = size > MOST_SLACK ? size - MOST_SLACK : 0;
     if (size % BLOCK_BYTES || end <= from)
         return end;
-    View block = view_between(probe, from, end);
-    size_t line = 0, odd = 0;
-    for (; odd < block.length && block.bytes[odd] != CTRL_Z && bytes_are_text(block.bytes + odd, 1);
+    View view = view_between(probe, from, size);
+    size_t line = 0, odd = 0, used = (size_t)(end - from);
+    for (; odd < used && odd < view.length && view.bytes[odd] != CTRL_Z &&
+           bytes_are_text(view.bytes + odd, 1);
          odd++)
-        if (block.bytes[odd] == '\n' || block.bytes[odd] == '\r')
+        if (view.bytes[odd] == '\n' || view.bytes[odd] == '\r')
             line = odd + 1;
-    if (odd == block.length || !line || block.bytes[odd] == RECORD_MARK[0])
+    if (odd == used || view.length < (size_t)(size - from) || !line ||
+        view.bytes[odd] == RECORD_MARK[0])
         return end;
-    bool ended = odd == line && block.bytes[odd] == CTRL_Z;
-    return ended || bytes_are_binary(block.bytes + line, block.length - line) ? from + (off_t)line
-                                                                              : end;
+    size_t block_end = (odd / BLOCK_BYTES + 1) * BLOCK_BYTES;
+    bool ends =
+        used <= block_end
+            ? (odd == line && view.bytes[odd] == CTRL_Z) ||
+                  bytes_are_binary(view.bytes + line, odd == line ? block_end - line : used - line)
+            : odd == line && is_all_zero((View){view.bytes + odd, block_end - odd}) &&
+                  bytes_are_binary(view.bytes + block_end, view.length - block_end);
+    return ends ? from + (off_t)line : end;
 }
 
 static uint8_t stream_format(View sample) {

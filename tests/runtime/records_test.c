@@ -101,6 +101,41 @@ static void sources(void **state) {
     assert_non_null(strstr(source_decode(cut, sizeof cut - 1, &source), "variable-length records"));
 }
 
+/* As ZIP -V stores a file: with every block that it had been given. */
+static void unused_blocks(void **state) {
+    (void)state;
+    static const char old[] = "\3\0old\0\5\0stuff";
+    const struct {
+        const char *bytes;
+        size_t length;
+    } starts[] = {{"\3\0one\0\3\0two\0\xFF\xFF", 14}, {"one\ntwo\n", 8}};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        char file[4 * BLOCK_BYTES] = "";
+        SourceText source;
+        memcpy(file, starts[i].bytes, starts[i].length);
+        memcpy(file + BLOCK_BYTES, old, sizeof old);
+        assert_null(source_decode(file, sizeof file, &source));
+        assert_string_equal(source.text, "one\ntwo\n");
+        free(source.text);
+    }
+}
+
+/* A filler word in a file whose records may not cross blocks. */
+static void records_kept_within_blocks(void **state) {
+    (void)state;
+    enum { LENGTH = 300 };
+    char file[2 * BLOCK_BYTES] = "";
+    SourceText source;
+    for (char *block = file; block < file + sizeof file; block += BLOCK_BYTES) {
+        memcpy(block, &(uint16_t){LENGTH}, 2);
+        memset(block + 2, 'x', LENGTH);
+        memset(block + 2 + LENGTH, 0xFF, 2);
+    }
+    assert_null(source_decode(file, sizeof file, &source));
+    assert_int_equal(source.length, 2 * (LENGTH + 1));
+    free(source.text);
+}
+
 /* A key before a name is data, and zeros are not text. */
 static void data_is_left_whole(void **state) {
     (void)state;
@@ -160,6 +195,8 @@ int main(void) {
         cmocka_unit_test(data_is_left_whole),
         cmocka_unit_test(stale_attributes),
         cmocka_unit_test(claims),
+        cmocka_unit_test(unused_blocks),
+        cmocka_unit_test(records_kept_within_blocks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

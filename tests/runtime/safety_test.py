@@ -90,6 +90,13 @@ class Formats(WorkerTest):
             self.run_steps("aopx")
             self.assertEqual("[one]\n[]\n[three]\n[ours]\n", self.run_steps("og"), data)
 
+    def test_such_files_as_standard_input(self):
+        for data in (counted(b"one", b"", b"three"), b"one\r\rthree\r",
+                     b"one\n\nthree\n".ljust(512, b"\0")):
+            FILE.write_bytes(data)
+            with FILE.open("rb") as source:
+                self.assertEqual("one\n\nthree\n", self.run_steps("y", stdin=source))
+
     def test_records_that_are_cut_short(self):
         FILE.write_bytes(counted(b"one", b"two", b"three")[:-3])
         self.assertIn("variable-length records", self.run_steps("og", status=4))
