@@ -6,7 +6,7 @@
  *
  * MACRO symbols are in upper case. MACRO-32 addresses have 32 bits: static data and string
  * literals fit, and so does memory from spitbrook_alloc; automatic variables and malloc's blocks do
- * not. MACRO code runs on one thread at a time. */
+ * not. Calls from several threads take turns. */
 #ifndef SPITBROOK_H
 #define SPITBROOK_H
 

@@ -4,7 +4,7 @@ A language's script calls `main` with its class of batch. A batch is a few progr
 compiled together. They share a random choice of the generator's features, because one use of a
 feature can change how a whole module is compiled. A batch has:
 
-    TOOL, FEATURES, OFF     its command; the features' names; those that --with must ask for
+    TOOL, FEATURES          its command; the features' names
     flags                   options for the command
     programs                each with a `name`, and its `statements`, to be emptied by --reduce
     sources(parts)          file names and texts, for one module or several
@@ -22,7 +22,9 @@ from pathlib import Path
 
 DRIVER = Path(__file__).resolve().with_suffix(".c")
 BATCH_SIZE = 10
-WAYS = {"-O2": (["-O2"], 1), "-O0": (["-O0"], 1), "split": (["-O2"], 3), "-g": (["-O0", "-g"], 2)}
+# The flags, the number of modules, and whether each is compiled by itself, and so as watched code.
+WAYS = {"-O2": (["-O2"], 1, False), "-O0": (["-O0"], 1, False), "split": (["-O2"], 3, True),
+        "together": (["-O2"], 3, False), "-g": (["-O0", "-g"], 2, True)}
 
 
 class Ours(str):
@@ -52,13 +54,15 @@ def execute(command, folder):
 
 
 def compiled_results(options, batch, way, folder):
-    flags, parts = WAYS[way]
+    flags, parts, apart = WAYS[way]
     sources = batch.sources(parts)
     for name, text in sources.items():
         (folder / name).write_text(text)
     tool = options.bin / batch.TOOL
     objects = [Path(name).with_suffix(".o") for name in sources]
-    for command in ([tool, "-c", *flags, *batch.flags, *sources], [tool, *objects, options.driver]):
+    compiling = [tool, *flags, *batch.flags, *sources]
+    for command in ([[*compiling, "-c"], [tool, *objects, options.driver]] if apart
+                    else [[*compiling, options.driver]]):
         if (result := execute(command, folder)).returncode:
             return [f"refused ({result.returncode}): {result.stderr[:600]}"] * len(batch.programs)
     return execute(["./a.out"], folder).stdout.splitlines()
@@ -93,7 +97,7 @@ def try_batch(options, kind, seed):
     """Returns the number of programs that differ, and a report."""
     rng = random.Random(seed)
     chosen = {name for name in kind.FEATURES if rng.random() < 0.5}
-    features = chosen - (set(kind.OFF) - set(options.extra)) - set(options.without)
+    features = chosen - set(options.without)
     batch = kind(rng, features, BATCH_SIZE)
     found = differences(options, batch, [way for way in WAYS if way != "-g" or seed % 8 == 1])
     if not found:
@@ -112,7 +116,6 @@ def main(kind, default_count):
     parser.add_argument("count", type=int, nargs="?", default=default_count, help="of programs")
     parser.add_argument("seed", type=int, nargs="?", default=1,
                         help=f"of the first {BATCH_SIZE} programs; the next have the next")
-    parser.add_argument("--with", dest="extra", nargs="+", default=[], choices=kind.FEATURES)
     parser.add_argument("--without", nargs="+", default=[], choices=kind.FEATURES)
     parser.add_argument("--reduce", action="store_true", help="shrink and print what fails")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())

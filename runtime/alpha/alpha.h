@@ -82,8 +82,8 @@ enum { PDSC_HANDLER_VALID = 0x10, PDSC_HANDLER_DATA_VALID = 0x40, PDSC_BASE_REG_
     }                                                                                              \
     static const Entry name##_entries[]                                                            \
         __attribute__((used, section("sb_entries"), aligned(8))) = {                               \
-            {name, (EntryCode)(code), ENTRY_KIND_ALPHA},                                           \
-            {name, (EntryCode)name##_call, ENTRY_KIND_CALL}}
+            {name, (EntryCode)(code), ENTRY_KIND_ALPHA, 0},                                        \
+            {name, (EntryCode)name##_call, ENTRY_KIND_CALL, 0}}
 
 /* Defines such a routine. The body reads and sets sb_cpu, and the return is to R26. */
 #define ALPHA_ROUTINE(name)                                                                        \

@@ -50,10 +50,7 @@ const AlphaFrame *sb_alpha_frame_at(Address vax_frame) {
 }
 
 static struct Slot *free_slot(void) {
-    const Activation *outer = sb_machine.activation;
-    while (outer && !slot_at(outer->frame))
-        outer = outer->outer;
-    struct Slot *slot = outer ? slot_at(outer->frame) + 1 : slots;
+    struct Slot *slot = slots + sb_machine.alpha_frames++;
     if (slot == slots + MOST_FRAMES)
         sb_fatal("NESTED", "MACRO-64 routines with handlers are nested more than %d deep",
                  MOST_FRAMES);
@@ -100,13 +97,7 @@ static void push_frame(AlphaFrame *frame, bool establishes) {
     if (establishes && alpha_is_in_callee(alpha_current_frame()))
         sb_alpha_link_frame(address_of(slot->between));
     sb_alpha_link_frame(address_of(slot->vax));
-    Activation *activation = &frame->activation;
-    activation->calling = 0;
-    activation->frame = address_of(slot->vax);
-    activation->outer = sb_machine.activation;
-    activation->signal = sb_machine.signal;
-    activation->stack_level = sb_machine.stack_level;
-    sb_machine.activation = activation;
+    sb_begin(&frame->activation, ACTIVATION_HOSTED, address_of(slot->vax));
     if (establishes)
         set_handler(frame);
 }
@@ -118,9 +109,9 @@ static Address run_in_frame(AlphaFrame *frame, AlphaCode code, Address start, bo
     Address pc;
     if (_setjmp(frame->activation.landing)) {
         pc = frame->activation.resume;
-        if (frame->is_calling)
+        if (frame->is_calling && frame->activation.call_was_unwound)
             alpha_restore(&frame->at_call);
-        frame->is_calling = false;
+        frame->is_calling &= !frame->activation.call_was_unwound;
     } else {
         sb_alpha_stack_limit = frame->stack_limit;
         pc = code(start);
@@ -132,7 +123,10 @@ static Address run_in_frame(AlphaFrame *frame, AlphaCode code, Address start, bo
         if (pc == PC_RET || pc == address_of(&sb_alpha_way_out) || (establishes && frame_has_gone))
             return pc;
         sb_alpha_returned(pc);
+        if (sb_attention)
+            sb_attend_keeping();
         sb_alpha_stack_limit = frame->stack_limit;
+        sb_cpu.at = 0;
         pc = sb_alpha_find(pc)(pc);
     }
 }
@@ -146,7 +140,9 @@ static Address run(AlphaFrame *frame, AlphaCode code, Address pc, bool establish
     memcpy(registers, &sb_cpu.r[2], sizeof registers);
     push_frame(frame, establishes);
     pc = run_in_frame(frame, code, pc, establishes);
-    sb_machine.activation = frame->activation.outer;
+    sb_machine.activation = frame->activation.outer.activation;
+    sb_machine.alpha_frames--;
+    sb_cpu.at = 0;
     sb_alpha_stack_limit = stack_limit;
     sb_cpu.fp = vax_fp;
     sb_cpu.ap = vax_ap;

@@ -124,7 +124,7 @@ void sb_alpha_pal(uint32_t function, Address pc) {
     case PAL_READ_UNQ: sb_cpu.r[0] = sb_cpu.unique; break;
     case PAL_WRITE_UNQ: sb_cpu.unique = argument(0); break;
     case PAL_GENTRAP: generate_trap(pc); break;
-    case PAL_BPT: sb_trap(TRAP_BREAKPOINT, pc); break;
+    case PAL_BPT: sb_signal_exception(1, (uint32_t[]){SS$_BREAK}, pc); break;
     case PAL_BUGCHK: sb_signal_exception(1, (uint32_t[]){SS$_BUGCHECK}, pc); break;
     case PAL_CHMU:
         sb_signal_exception(2, (uint32_t[]){SS$_CMODUSER, (uint32_t)argument(0)}, pc);

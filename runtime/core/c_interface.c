@@ -4,15 +4,39 @@
 #include "core/machine.h"
 #include "core/services.h"
 
+#include <sys/single_threaded.h>
+
 enum { MOST_ARGUMENTS = 255, TYPE_TEXT = 14, CLASS_FIXED = 1 };
 
+/* As this thread's latest call left them, if there are other threads to change them since. */
+static _Thread_local struct {
+    bool is_kept;
+    uint64_t r[32];
+} latest;
+
+static uint64_t end_call(const Turn *turn) {
+    uint64_t result = sb_cpu.r[0];
+    latest.is_kept = !__libc_single_threaded;
+    if (latest.is_kept)
+        memcpy(latest.r, sb_cpu.r, sizeof latest.r);
+    sb_end_turn(turn);
+    return result;
+}
+
 void *spitbrook_alloc(size_t size) {
-    return low_alloc(size);
+    Turn turn;
+    sb_take_turn(&turn);
+    void *block = low_alloc(size);
+    sb_end_turn(&turn);
+    return block;
 }
 
 void spitbrook_free(void *block) {
+    Turn turn;
+    sb_take_turn(&turn);
     if (block)
         low_free(block);
+    sb_end_turn(&turn);
 }
 
 uint32_t spitbrook_address(const void *pointer) {
@@ -25,7 +49,7 @@ uint32_t spitbrook_address(const void *pointer) {
 SpitbrookDescriptor *spitbrook_string(const char *text) {
     size_t length = strlen(text);
     SpitbrookDescriptor *string =
-        length <= UINT16_MAX ? low_alloc(sizeof *string + length + 1) : NULL;
+        length <= UINT16_MAX ? spitbrook_alloc(sizeof *string + length + 1) : NULL;
     if (string) {
         *string =
             (SpitbrookDescriptor){(uint16_t)length, TYPE_TEXT, CLASS_FIXED, address_of(string + 1)};
@@ -50,7 +74,10 @@ int32_t spitbrook_callv(const void *routine, size_t count, const intptr_t *argum
                      i + 1, arguments[i]);
         list[i] = (uint32_t)arguments[i];
     }
-    return (int32_t)vms_calls(spitbrook_address(routine), (unsigned)count, list);
+    Turn turn;
+    sb_take_turn(&turn);
+    vms_calls(spitbrook_address(routine), (unsigned)count, list);
+    return (int32_t)end_call(&turn);
 }
 
 int64_t spitbrook_callv64(const void *routine, size_t count, const intptr_t *arguments) {
@@ -59,13 +86,18 @@ int64_t spitbrook_callv64(const void *routine, size_t count, const intptr_t *arg
     list[0] = count;
     for (size_t i = 0; i < count; i++)
         list[i + 1] = (uint64_t)arguments[i];
-    bool was_running = sb_running;
-    sb_running = true;
+    Turn turn;
+    uint32_t word;
+    sb_take_turn(&turn);
+    bool calls_back = sb_current_call();
+    if (calls_back)
+        sb_push_frame((Args)sb_cpu.ap, (Address)sb_cpu.pc, 0, 0, 0);
     sb_call_wide(spitbrook_address(routine), list);
-    sb_running = was_running;
-    return (int64_t)sb_cpu.r[0];
+    if (calls_back)
+        sb_pop_frame(&word);
+    return (int64_t)end_call(&turn);
 }
 
 int64_t spitbrook_register(unsigned number) {
-    return number < 32 ? (int64_t)sb_cpu.r[number] : 0;
+    return number < 32 ? (int64_t)(latest.is_kept ? latest.r : sb_cpu.r)[number] : 0;
 }

@@ -35,9 +35,11 @@ __attribute__((no_sanitize("undefined"))) static void call_c(Address routine, Ar
     for (unsigned i = 0; i < count; i++)
         values[i] = sb_wide_argument(args, i + 1);
     bool wide = sb_cpu.wide_list == args;
+    sb_leave_for_c();
     uint64_t result = count <= 8 ? function(FOUR(values, 0), FOUR(values, 4))
                                  : function(SIXTY_FOUR(values, 0), SIXTY_FOUR(values, 64),
                                             SIXTY_FOUR(values, 128), SIXTY_FOUR(values, 192));
+    sb_back_from_c();
     set_register(0, (uint32_t)result);
     set_register(1, (uint32_t)(result >> 32));
     if (wide)
@@ -46,6 +48,8 @@ __attribute__((no_sanitize("undefined"))) static void call_c(Address routine, Ar
 
 /* An address that cannot even be read is an access violation, as on a VAX. */
 _Noreturn void sb_no_code(Address address) {
+    if (sb_machine.activation && !sb_current_call())
+        sb_cpu.at = address;
     (void)*(volatile const char *)at(address);
     sb_fatal("NOCODE",
              "control reached address %08X, where no instruction was compiled as a destination; "
@@ -72,21 +76,42 @@ void sb_call_preserving(Address routine, Args args) {
     memcpy(&sb_cpu.r[2], saved, sizeof saved);
 }
 
+void sb_jsb(Address routine) {
+    const Entry *entry = sb_find_entry(routine, ENTRY_KIND_JSB);
+    if (entry)
+        entry->code();
+    else if (sb_find_entry(routine, ENTRY_KIND_CALL))
+        sb_fatal("NOTJSB", "JSB to address %08X, which is a routine for CALLS or CALLG", routine);
+    else
+        sb_enter_jsb(routine, 0);
+}
+
+/* A routine that calls back gets a frame, so that an unwind can tell it from its caller. */
 Status vms_callg(Address routine, Args args) {
-    bool was_running = sb_running;
-    sb_running = true;
-    sb_call_preserving(routine, args);
-    sb_running = was_running;
+    if (!sb_current_call()) {
+        sb_call_preserving(routine, args);
+        return (Status)sb_cpu.r[0];
+    }
+    uint32_t word;
+    Address next = (Address)sb_cpu.pc;
+    sb_push_frame((Args)sb_cpu.ap, next, 0, 0, R2_TO_R15);
+    sb_call(routine, args);
+    sb_pop_frame(&word);
+    sb_cpu.pc = next;
     return (Status)sb_cpu.r[0];
 }
 
-Status vms_calls(Address routine, unsigned count, const uint32_t *arguments) {
-    uint64_t sp = sb_cpu.r[CPU_SP];
+Args sb_push_arguments(unsigned count, const uint32_t *arguments) {
     Args args = vms_stack_alloc(4 + 4 * count);
     poke32(args, count);
     for (unsigned i = 0; i < count; i++)
         poke32(args + 4 + 4 * i, arguments[i]);
-    Status status = vms_callg(routine, args);
+    return args;
+}
+
+Status vms_calls(Address routine, unsigned count, const uint32_t *arguments) {
+    uint64_t sp = sb_cpu.r[CPU_SP];
+    Status status = vms_callg(routine, sb_push_arguments(count, arguments));
     sb_cpu.r[CPU_SP] = sp;
     return status;
 }
@@ -104,12 +129,4 @@ __attribute__((no_sanitize("alignment"))) void sb_call_wide(Address routine, con
     sb_cpu.wide_list = outer_list;
     sb_cpu.wide_values = outer_values;
     sb_cpu.r[CPU_SP] = sp;
-}
-
-void vms_interrupt(Address routine, unsigned count, const uint32_t *arguments) {
-    Cpu interrupted = sb_cpu;
-    sb_take_spare_stack();
-    vms_calls(routine, count, arguments);
-    sb_machine.stack_level--;
-    sb_cpu = interrupted;
 }

@@ -1,58 +1,29 @@
-/* Condition handling: the search for a handler along the call frames, continuing and unwinding. */
-#include "core/machine.h"
+/* Condition handling: the search for a handler along the call frames, and continuing. */
+#include "core/condition.h"
+
 #include "core/services.h"
 #include "vms/symbols.h"
 
-enum { SEVERITY_MASK = 7, SEVERE = 4, INHIBIT_MESSAGE = 1 << 28, USER_MODE_PSL = 0x03C00000 };
-enum { MECHANISM_FRAME = 4, MECHANISM_DEPTH = 8, MECHANISM_R0 = 12, MECHANISM_R1 = 16 };
-enum { MECHANISM_SIZE = 20 };
+enum { SEVERITY_MASK = 7, SEVERE = 4, INHIBIT_MESSAGE = 1 << 28 };
 enum { VECTOR_PRIMARY, VECTOR_SECONDARY, VECTOR_LAST_CHANCE, VECTOR_COUNT };
-
-typedef struct Signal {
-    struct Signal *outer;
-    Cpu raiser;      /* the machine when it was raised */
-    unsigned hidden; /* 1 if it came from a routine that has no frame, which counts as depth 0 */
-    Address array, mechanism;
-    Address establisher; /* of the handler now running; 0 for an exception vector */
-    int depth;
-    int unwind_depth; /* what $UNWIND asked for, or 0 */
-    Address unwind_pc;
-} Signal;
 
 static Address vectors[VECTOR_COUNT];
 
-static Address caller_of(Address frame) {
-    return peek32(frame + FRAME_FP);
-}
-
-static Status call_handler(Signal *signal, Address handler, Address array, Address frame,
-                           int depth) {
+Status sb_call_handler(Signal *signal, Address handler, Address array, Address frame, int depth) {
+    uint64_t sp = sb_cpu.r[CPU_SP];
     signal->establisher = frame;
     signal->depth = depth;
     poke32(signal->mechanism + MECHANISM_FRAME, frame);
     poke32(signal->mechanism + MECHANISM_DEPTH, (uint32_t)depth);
-    return VMS_CALL(handler, array, signal->mechanism);
+    sb_call(handler, sb_push_arguments(2, (uint32_t[]){array, signal->mechanism}));
+    sb_cpu.r[CPU_SP] = sp;
+    return (Status)sb_cpu.r[0];
 }
 
-/* Where an unwind of some depth lands: in the frame that is to go on, or failing that in the last
- * one to be removed, which then returns to it. */
-typedef struct Landing {
-    Activation *activation;
-    bool by_returning;
-} Landing;
-
-static Landing find_landing(const Signal *signal, int depth) {
-    Address removed = 0, frame = (Address)signal->raiser.fp;
-    for (int i = (int)signal->hidden; i < depth; i++) {
-        if (!frame)
-            return (Landing){0};
-        removed = frame;
-        frame = caller_of(frame);
-    }
-    Activation *target = sb_find_activation(frame), *last = sb_find_activation(removed);
-    if (last && !(target && signal->unwind_pc))
-        return (Landing){last, true};
-    return (Landing){target, false};
+void sb_leave_handlers(const Signal *signal) {
+    Cpu changed = signal->raiser;
+    memcpy(&changed.r[2], &sb_cpu.r[2], (SAVED_REGISTERS - 2) * sizeof *sb_cpu.r);
+    sb_cpu = changed;
 }
 
 uint64_t *sb_handler_results(Address mechanism) {
@@ -60,7 +31,7 @@ uint64_t *sb_handler_results(Address mechanism) {
     return signal && signal->mechanism == mechanism ? signal->raiser.r : NULL;
 }
 
-static void load_results(const Signal *signal) {
+void sb_load_results(const Signal *signal) {
     for (unsigned number = 0; number < 2; number++) {
         uint32_t value = peek32(signal->mechanism + MECHANISM_R0 + 4 * number);
         if (value == (uint32_t)signal->raiser.r[number])
@@ -70,36 +41,13 @@ static void load_results(const Signal *signal) {
     }
 }
 
-static _Noreturn void unwind(Signal *signal) {
-    Address array = vms_stack_alloc(8);
-    Address frame = (Address)signal->raiser.fp;
-    for (int i = (int)signal->hidden; i < signal->unwind_depth; i++, frame = caller_of(frame)) {
-        poke32(array, 1);
-        poke32(array + 4, SS$_UNWIND);
-        if (peek32(frame + FRAME_HANDLER))
-            call_handler(signal, peek32(frame + FRAME_HANDLER), array, frame, 0);
-    }
-    Landing landing = find_landing(signal, signal->unwind_depth);
-    Activation *activation = landing.activation;
-    sb_cpu = signal->raiser;
-    if (activation->calling)
-        sb_restore_checkpoint(activation);
-    load_results(signal);
-    sb_cpu.n = sb_cpu.z = sb_cpu.v = sb_cpu.c = 0;
-    if (landing.by_returning)
-        sb_resume(activation, PC_RET);
-    if (signal->unwind_pc)
-        sb_cpu.r[CPU_SP] = activation->newpc_sp;
-    sb_resume(activation, signal->unwind_pc ? signal->unwind_pc : activation->calling);
-}
-
 /* Returns whether the handler chose to continue. */
 static bool offer(Signal *signal, Address handler, Address frame, int depth) {
     if (!handler)
         return false;
-    Status status = call_handler(signal, handler, signal->array, frame, depth);
+    Status status = sb_call_handler(signal, handler, signal->array, frame, depth);
     if (signal->unwind_depth)
-        unwind(signal);
+        sb_unwind(signal);
     return status & 1;
 }
 
@@ -108,13 +56,13 @@ static bool search(Signal *signal) {
     if (offer(signal, vectors[VECTOR_PRIMARY], 0, -2) ||
         offer(signal, vectors[VECTOR_SECONDARY], 0, -1))
         return true;
-    const Signal *earlier = signal->outer;
+    const Signal *earlier = signal->outer.signal;
     Address skip_through = 0;
     int depth = (int)signal->hidden;
     for (Address frame = (Address)signal->raiser.fp; frame; frame = caller_of(frame), depth++) {
         if (!vms_probe(frame, FRAME_REGISTERS, false))
             break;
-        for (; earlier && earlier->raiser.fp == frame; earlier = earlier->outer)
+        for (; earlier && earlier->raiser.fp == frame; earlier = earlier->outer.signal)
             skip_through = earlier->establisher ? earlier->establisher : skip_through;
         if (!skip_through && offer(signal, peek32(frame + FRAME_HANDLER), frame, depth))
             return true;
@@ -135,53 +83,70 @@ static void report(Signal *signal) {
         vms_exit(condition | INHIBIT_MESSAGE);
 }
 
-static void raise_condition(unsigned count, const uint32_t *vector, Address pc, unsigned hidden,
-                            const Cpu *raiser) {
-    Signal signal = {.outer = sb_machine.signal, .raiser = *raiser, .hidden = hidden};
+/* Returns the PC at which the handlers continue, with sb_cpu as they would have it. */
+static Address raise_condition(unsigned count, const uint32_t *vector, Address pc, unsigned hidden,
+                               const Cpu *raiser) {
+    Signal signal = {.outer = sb_machine, .raiser = *raiser, .hidden = hidden};
     signal.array = vms_stack_alloc(4 * (count + 3));
     Address pc_slot = signal.array + 4 + 4 * count;
     poke32(signal.array, count + 2);
     memcpy(at(signal.array + 4), vector, 4 * (size_t)count);
     poke32(pc_slot, pc);
-    poke32(pc_slot + 4, USER_MODE_PSL | raiser->psw);
+    poke32(pc_slot + 4, sb_psl(raiser));
     signal.mechanism = vms_stack_alloc(MECHANISM_SIZE);
     poke32(signal.mechanism, MECHANISM_SIZE / 4 - 1);
     poke32(signal.mechanism + MECHANISM_R0, (uint32_t)raiser->r[0]);
     poke32(signal.mechanism + MECHANISM_R1, (uint32_t)raiser->r[1]);
 
+    sb_cpu.pc = pc;
+    sb_cpu.at = 0;
     sb_machine.signal = &signal;
     if (!search(&signal) && !offer(&signal, vectors[VECTOR_LAST_CHANCE], 0, -3))
         report(&signal);
-    sb_machine.signal = signal.outer;
-    sb_cpu = signal.raiser;
-    load_results(&signal);
-
-    /* A handler may continue somewhere else by changing the PC in the signal array. */
-    if (peek32(pc_slot) != pc) {
-        Activation *activation = sb_find_activation((Address)sb_cpu.fp);
-        if (!activation)
-            sb_fatal("BADFRAME", "a handler changed the PC of a routine that has no such label");
-        if (activation->calling)
-            sb_cpu.r[CPU_SP] = activation->returned_sp;
-        sb_resume(activation, peek32(pc_slot));
-    }
+    sb_machine.signal = signal.outer.signal;
+    sb_leave_handlers(&signal);
+    sb_load_results(&signal);
+    sb_set_psw(peek32(pc_slot + 4));
+    return peek32(pc_slot);
 }
 
-void sb_signal_exception(unsigned count, const uint32_t *vector, Address pc) {
+/* Goes on in the frame that raised a condition, though its code is not exact there. */
+static _Noreturn void continue_elsewhere(Address pc) {
+    Activation *call = sb_current_call();
+    Activation *loop = call ? sb_nearest_loop(call) : sb_find_activation((Address)sb_cpu.fp);
+    if (!loop)
+        sb_fatal("BADFRAME", "a handler changed the PC of a routine that has no such label");
+    if (call)
+        sb_cpu.r[CPU_SP] = call->returned_sp;
+    sb_resume(loop, pc, true);
+}
+
+static bool differs_from(const Cpu *raiser) {
+    return memcmp(sb_cpu.r, raiser->r, sizeof sb_cpu.r) != 0 || sb_psl(&sb_cpu) != sb_psl(raiser);
+}
+
+void sb_raise(unsigned count, const uint32_t *vector, Address pc, bool is_exact) {
     Cpu raiser = sb_cpu;
-    const Activation *activation = sb_find_activation((Address)sb_cpu.fp);
     sb_take_spare_stack();
-    raise_condition(count, vector, pc, activation && activation->calling, &raiser);
+    Address next = raise_condition(count, vector, pc, sb_current_call() != NULL, &raiser);
     sb_machine.stack_level--;
+    if (is_exact && (next != pc || differs_from(&raiser)))
+        sb_divert(next);
+    if (next != pc)
+        continue_elsewhere(next);
 }
 
 static void signal_from_call(unsigned count, const uint32_t *vector, unsigned hidden, bool stop) {
     uint32_t copy[256];
+    sb_set_psw(sb_cpu.psw);
     Cpu raiser = sb_cpu;
     memcpy(copy, vector, 4 * (size_t)count);
     if (stop)
         copy[0] = (copy[0] & ~SEVERITY_MASK) | SEVERE;
-    raise_condition(count, copy, (Address)sb_cpu.pc, hidden, &raiser);
+    Address next = raise_condition(count, copy, (Address)raiser.pc, hidden, &raiser);
+    if (next != raiser.pc ||
+        (!hidden && !stop && sb_current_call() && sb_psl(&sb_cpu) != sb_psl(&raiser)))
+        continue_elsewhere(next);
 }
 
 static _Noreturn void refuse_to_continue(void) {
@@ -229,39 +194,6 @@ ROUTINE(LIB$ESTABLISH) {
 
 ROUTINE(LIB$REVERT) {
     return exchange_handler(0);
-}
-
-static Status request_unwind(Address depth_address, Address pc) {
-    Signal *signal = sb_machine.signal;
-    if (!signal)
-        return SS$_NOSIGNAL;
-    if (signal->unwind_depth)
-        return SS$_UNWINDING;
-    if (depth_address && !vms_probe(depth_address, 4, false))
-        return SS$_ACCVIO;
-    int depth = depth_address ? (int)peek32(depth_address) : signal->depth + 1;
-    if (depth <= 0)
-        return SS$_NORMAL;
-    signal->unwind_pc = pc;
-    Landing landing = find_landing(signal, depth);
-    if (!landing.activation || (pc && landing.by_returning))
-        return SS$_INSFRAME;
-    signal->unwind_depth = depth;
-    return SS$_NORMAL;
-}
-
-ROUTINE(SYS$UNWIND) {
-    return request_unwind(arg(args, 1), arg(args, 2));
-}
-
-ROUTINE(LIB$SIG_TO_RET) {
-    if (arg_count(args) < 2)
-        return SS$_INSFARG;
-    Status condition = peek32(arg(args, 1) + 4);
-    if (condition == SS$_UNWIND)
-        return SS$_NORMAL;
-    poke32(arg(args, 2) + MECHANISM_R0, condition);
-    return request_unwind(0, 0);
 }
 
 ROUTINE(SYS$SETEXV) {

@@ -63,7 +63,7 @@ static inline void set_register(unsigned number, uint32_t value) {
 #define REGISTER_ENTRY(name, kind, function)                                                       \
     const uint16_t name[2] __attribute__((section("sb_masks"))) = {0};                             \
     static const Entry name##_entry __attribute__((used, section("sb_entries"), aligned(8))) = {   \
-        name, (EntryCode)(function), kind}
+        name, (EntryCode)(function), kind, 0}
 
 /* Defines a routine for CALLS and CALLG. The body sees `args` and returns R0:
  *     ROUTINE(LIB$LEN) { return peek16(arg(args, 1)); } */
@@ -89,10 +89,20 @@ Status vms_calls(Address routine, unsigned count, const uint32_t *arguments);
 #define VMS_CALL(routine, ...)                                                                     \
     vms_calls((routine), sizeof((uint32_t[]){__VA_ARGS__}) / 4, (uint32_t[]){__VA_ARGS__})
 
-/* Calls a routine between two instructions of the program, as an AST: every register is preserved.
- * It may be used from a signal handler, provided that vms_in_macro_code(context) holds. */
+/* Calls a routine as an AST. As on a VAX, it may change those of R2 to R11 that its mask leaves
+ * out; everything else is preserved. */
 void vms_interrupt(Address routine, unsigned count, const uint32_t *arguments);
+bool vms_in_interrupt(void);
+
 bool vms_in_macro_code(const void *signal_context);
+
+/* Any thread may set this, to have vms_on_attention run at the program's next safe point. */
+extern _Atomic uint32_t sb_attention;
+extern void (*vms_on_attention)(void);
+/* Objects of version 1 have no safe points. A signal handler may give attention in their stead,
+ * which this does if it has interrupted their code. */
+bool vms_lacks_safe_points(void);
+bool vms_attend_from_signal(const void *signal_context);
 
 /* Room on the VAX stack, aligned to 8. The caller puts sb_cpu.r[CPU_SP] back when done. */
 static inline Address vms_stack_alloc(size_t size) {

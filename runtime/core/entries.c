@@ -2,20 +2,31 @@
  * program that calls only by name never pays for it. */
 #include "core/machine.h"
 
-#include "base/memory.h"
+#include "base/vec.h"
 
 extern const Entry __start_sb_entries[] __attribute__((weak));
 extern const Entry __stop_sb_entries[] __attribute__((weak));
 
+/* The sections that hold compiled code: from version 2 on, and in version 1. */
+extern const char __start_sb_code[] __attribute__((weak)), __stop_sb_code[] __attribute__((weak));
+extern const char __start_sb_text[] __attribute__((weak)), __stop_sb_text[] __attribute__((weak));
+
+static VEC(const Entry *) spares; /* by address */
 static const Entry **slots;
 static unsigned slot_bits;
 
-static const Entry **slot_for(Address address, uint64_t kind) {
+static const Entry **slot_for(Address address, uint32_t kind) {
     for (uint32_t i = address * 0x9E3779B1U >> (32 - slot_bits);; i++) {
         const Entry **slot = &slots[i & ((1U << slot_bits) - 1)];
         if (!*slot || (address_of((*slot)->address) == address && (*slot)->kind == kind))
             return slot;
     }
+}
+
+static int by_address(const void *a, const void *b) {
+    Address first = address_of((*(const Entry *const *)a)->address);
+    Address second = address_of((*(const Entry *const *)b)->address);
+    return (first > second) - (first < second);
 }
 
 static void build_table(void) {
@@ -27,11 +38,43 @@ static void build_table(void) {
     for (const Entry *entry = __start_sb_entries; entry < __stop_sb_entries; entry++) {
         const Entry **slot = slot_for(address_of(entry->address), entry->kind);
         *slot = *slot ? *slot : entry;
+        if (entry->kind == ENTRY_KIND_SPARE)
+            VEC_PUSH(&spares, entry);
     }
+    if (spares.count)
+        qsort(spares.items, spares.count, sizeof *spares.items, by_address);
 }
 
 const Entry *sb_find_entry(Address address, EntryKind kind) {
     if (!slots)
         build_table();
     return *slot_for(address, kind);
+}
+
+static int against_span(const void *address, const void *row) {
+    const Entry *entry = *(const Entry *const *)row;
+    Address wanted = *(const Address *)address, start = address_of(entry->address);
+    return wanted < start ? -1 : wanted - start >= entry->detail;
+}
+
+const Entry *sb_find_spare(Address address) {
+    if (!slots)
+        build_table();
+    const Entry **found = spares.count ? bsearch(&address, spares.items, spares.count,
+                                                 sizeof *spares.items, against_span)
+                                       : NULL;
+    return found ? *found : NULL;
+}
+
+bool sb_is_first_version(uintptr_t code) {
+    return code >= (uintptr_t)__start_sb_text && code < (uintptr_t)__stop_sb_text;
+}
+
+bool sb_is_compiled(uintptr_t code) {
+    return (code >= (uintptr_t)__start_sb_code && code < (uintptr_t)__stop_sb_code) ||
+           sb_is_first_version(code);
+}
+
+bool vms_lacks_safe_points(void) {
+    return sb_is_first_version((uintptr_t)__start_sb_text);
 }

@@ -8,11 +8,7 @@
 #include <sys/mman.h>
 #include <ucontext.h>
 
-/* Handlers run here after a fault, which may have been the overflow of the native stack. */
-enum { SIGNAL_STACK_SIZE = 8 << 20, PAGE_SIZE_AT_LEAST = 4096, REASON_WRITE = 4 };
-
-extern const char __start_sb_text[] __attribute__((weak));
-extern const char __stop_sb_text[] __attribute__((weak));
+enum { PAGE_SIZE_AT_LEAST = 4096, REASON_WRITE = 4 };
 
 static const Status trap_conditions[] = {
     [TRAP_INTEGER_OVERFLOW] = SS$_INTOVF,
@@ -32,14 +28,22 @@ static const Status trap_conditions[] = {
     [TRAP_GENERATED] = SS$_GENTRAP,
 };
 
-static sigjmp_buf *volatile probe_failure;
+static _Thread_local sigjmp_buf *volatile probe_failure;
 
 void sb_trap(uint32_t trap, Address pc) {
-    sb_signal_exception(1, &trap_conditions[trap], pc);
+    sb_raise(1, &trap_conditions[trap], pc, false);
 }
 
+void sb_trap_exactly(uint32_t trap, Address pc) {
+    sb_raise(1, &trap_conditions[trap], pc, true);
+}
+
+/* Continuing from a fault tries the instruction again. */
 void sb_fault(uint32_t trap, Address pc) {
-    sb_trap(trap, pc);
+    bool is_exact = sb_cpu.at == pc;
+    sb_raise(1, &trap_conditions[trap], pc, is_exact);
+    if (is_exact)
+        sb_divert(pc);
     sb_fatal("ATTCONSTO", "a handler continued from a fault at %08X without changing the PC", pc);
 }
 
@@ -67,8 +71,14 @@ static bool was_write(const ucontext_t *context) {
 }
 
 bool vms_in_macro_code(const void *signal_context) {
-    uintptr_t pc = pc_of(signal_context);
-    return pc >= (uintptr_t)__start_sb_text && pc < (uintptr_t)__stop_sb_text;
+    return sb_is_compiled(pc_of(signal_context));
+}
+
+bool vms_attend_from_signal(const void *signal_context) {
+    if (!sb_is_first_version(pc_of(signal_context)))
+        return false;
+    sb_attend_keeping();
+    return true;
 }
 
 /* Returning retries the instruction, which is what continuing from a fault means. A fault in a C
@@ -76,17 +86,22 @@ bool vms_in_macro_code(const void *signal_context) {
 static void on_fault(int number, siginfo_t *info, void *context) {
     if (probe_failure)
         siglongjmp(*probe_failure, 1);
-    if (info->si_code <= 0 || !sb_running) {
+    if (info->si_code <= 0 || !sb_entries_from_c()) {
         signals_end(number, context);
         return;
     }
     uint32_t vector[] = {SS$_ACCVIO, was_write(context) ? REASON_WRITE : 0,
                          address_of(info->si_addr)};
-    sb_signal_exception(3, vector, (Address)pc_of(context));
+    Turn turn;
+    sb_take_turn(&turn);
+    bool is_exact = sb_cpu.at && !sb_is_first_version(pc_of(context));
+    sb_raise(3, vector, (Address)(is_exact ? sb_cpu.at : pc_of(context)), is_exact);
+    sb_end_turn(&turn);
 }
 
-void sb_catch_faults(void) {
-    stack_t stack = {.ss_size = SIGNAL_STACK_SIZE};
+/* Handlers run on a stack of their own, since the fault may be the overflow of the native one. */
+void sb_catch_faults(size_t stack_size) {
+    stack_t stack = {.ss_size = stack_size};
     stack.ss_sp = mmap(NULL, stack.ss_size, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (stack.ss_sp != MAP_FAILED)
@@ -95,6 +110,9 @@ void sb_catch_faults(void) {
                                .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
+    sigaddset(&action.sa_mask, SIGSEGV);
+    sigaddset(&action.sa_mask, SIGBUS);
+    sigprocmask(SIG_UNBLOCK, &action.sa_mask, NULL);
 }
 
 __attribute__((no_sanitize("address", "undefined"))) static void touch(uint64_t from, uint64_t last,

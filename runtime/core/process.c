@@ -2,35 +2,54 @@
 #include "core/machine.h"
 #include "core/services.h"
 
+#include <errno.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
-/* Reserved, not committed: only pages that a program touches take memory. */
-enum { STACK_SIZE = 128 << 20, SPARE_STACK_SIZE = 1 << 20, SPARE_STACKS = 32 };
+/* The stacks, in units of one spare stack. They are reserved, not committed: only pages that a
+ * program touches take memory. Under a limit on address space the unit shrinks, so that together
+ * they take no more than a share of it. */
+enum { MAIN_UNITS = 127, SPARE_STACKS = 32, SAVED_UNITS = 32, SIGNAL_UNITS = 8, GUARD_UNITS = 1 };
+enum { REGION_UNITS = 2 * GUARD_UNITS + SAVED_UNITS + MAIN_UNITS + SPARE_STACKS };
+enum { LARGEST_UNIT = 1 << 20, SMALLEST_UNIT = 1 << 16, SHARE_OF_LIMIT = 4 };
 /* Room above the first frame, for routines that read arguments which were not passed. */
-enum { STACK_SLACK = 2048, GUARD_SIZE = 1 << 20 };
+enum { STACK_SLACK = 2048 };
 /* Near the top of the address space, as on VMS, and below AddressSanitizer's shadow memory. */
 #define STACK_REGION_END 0x7FE00000U
 
 Cpu sb_cpu;
 Machine sb_machine;
-bool sb_running;
 int vms_argc;
 char **vms_argv;
 
-static Address stack_top;
+static Address stack_top, unit;
 
-/* Lowest first: a guard, the main stack, the spare stacks. */
+static Address choose_unit(void) {
+    struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
+    getrlimit(RLIMIT_AS, &limit);
+    Address size = LARGEST_UNIT;
+    while (size > SMALLEST_UNIT && size > limit.rlim_cur / SHARE_OF_LIMIT / REGION_UNITS)
+        size /= 2;
+    return size;
+}
+
+/* Lowest first: a guard, the Saved records, a guard, the main stack, the spare stacks. */
 static void map_stacks(void) {
-    size_t size = STACK_SIZE + (size_t)SPARE_STACKS * SPARE_STACK_SIZE;
+    size_t size = (size_t)REGION_UNITS * unit, guard = (size_t)GUARD_UNITS * unit;
     for (size_t end = STACK_REGION_END; end > 2 * size; end -= size) {
         char *region =
             mmap(at(end - size), size, PROT_READ | PROT_WRITE,
                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED_NOREPLACE, -1, 0);
+        if (region == MAP_FAILED && errno == ENOMEM)
+            sb_fatal("NOSTACK", "the limit on memory (ulimit -v) leaves no room for the stack");
         if (region == MAP_FAILED)
             continue;
-        mprotect(region, GUARD_SIZE, PROT_NONE);
-        stack_top = address_of(region) + STACK_SIZE;
+        char *records_end = region + guard + (size_t)SAVED_UNITS * unit;
+        mprotect(region, guard, PROT_NONE);
+        mprotect(records_end, guard, PROT_NONE);
+        sb_cpu.saved = (Saved *)records_end - 1; /* an empty record, which no frame matches */
+        stack_top = address_of(records_end + guard) + MAIN_UNITS * unit;
         return;
     }
     sb_fatal("NOSTACK", "there is no room below 2 GiB for the stack");
@@ -45,10 +64,11 @@ __attribute__((constructor)) static void note_command_line(int argc, char **argv
 
 void sb_load_module(const InitialData *rows, uint32_t count) {
     if (!stack_top) {
+        unit = choose_unit();
         map_stacks();
         sb_cpu.r[CPU_SP] = stack_top - STACK_SLACK;
         sb_cpu.ap = stack_top - STACK_SLACK;
-        sb_catch_faults();
+        sb_catch_faults((size_t)SIGNAL_UNITS * unit);
     }
     sb_copy_initial_data(rows, count);
 }
@@ -56,5 +76,5 @@ void sb_load_module(const InitialData *rows, uint32_t count) {
 void sb_take_spare_stack(void) {
     if (sb_machine.stack_level == SPARE_STACKS)
         sb_fatal("NESTED", "exceptions and ASTs are nested more than %d deep", SPARE_STACKS);
-    sb_cpu.r[CPU_SP] = stack_top + ++sb_machine.stack_level * SPARE_STACK_SIZE - STACK_SLACK;
+    sb_cpu.r[CPU_SP] = stack_top + ++sb_machine.stack_level * unit - STACK_SLACK;
 }

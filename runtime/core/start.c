@@ -1,4 +1,5 @@
 /* The main program, when C does not supply one: calls the transfer address that .END named. */
+#include "core/machine.h"
 #include "core/services.h"
 
 extern const uint32_t sb_transfer;
@@ -15,6 +16,8 @@ ROUTINE(LIB$INITIALIZE) {
 }
 
 int main(void) {
+    Turn turn;
+    sb_take_turn(&turn);
     LIB$INITIALIZE_body(0);
     vms_exit(vms_calls(sb_transfer, 0, NULL));
 }

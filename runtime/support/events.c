@@ -3,95 +3,67 @@
 
 #include "base/vec.h"
 
-#include <errno.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdio.h>
-#include <time.h>
 
-/* While the program computes, files are looked at this often. A signal that finds it inside the
- * runtime or C code tries again, less and less eagerly. */
-enum { FILE_INTERVAL = 5000000, FIRST_RETRY = 50000, LAST_RETRY = 5000000 };
-enum { MOST_FILES = 256 };
+/* While the program computes, files are looked at this often. */
+enum { FILE_INTERVAL = 5000000, MOST_FILES = 256 };
 
 typedef struct {
     Address routine;
     uint32_t parameter;
 } Ast;
 
-static Watch *watches; /* by deadline, those without one first */
+static Watch *watches;         /* those with a file, or with no deadline */
+static VEC(Watch *) deadlines; /* a heap: the earliest first, and of equals the first started */
+static uint64_t turns;
 static VEC(Ast) asts;
 static size_t next_ast;
-static bool asts_disabled, in_ast;
-static timer_t alarm_timer;
-static bool has_timer;
-static volatile sig_atomic_t armed;
-static int64_t retry = FIRST_RETRY;
-
-int64_t events_clock(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * NANOSECONDS + now.tv_nsec;
-}
-
-static struct timespec span(int64_t nanoseconds) {
-    return (struct timespec){nanoseconds / NANOSECONDS, nanoseconds % NANOSECONDS};
-}
-
-static void on_alarm(int number, siginfo_t *info, void *context);
-
-/* A delay of 0 cancels. */
-static void set_alarm(int64_t delay) {
-    if (!delay && !armed)
-        return;
-    if (!has_timer) {
-        struct sigaction action = {.sa_sigaction = on_alarm,
-                                   .sa_flags = SA_SIGINFO | SA_RESTART | SA_NODEFER};
-        struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN};
-        sigaction(SIGRTMIN, &action, NULL);
-        has_timer = timer_create(CLOCK_MONOTONIC, &event, &alarm_timer) == 0;
-    }
-    armed = delay != 0;
-    if (has_timer)
-        timer_settime(alarm_timer, 0, &(struct itimerspec){.it_value = span(delay)}, NULL);
-}
-
-/* The time to the first deadline, at least 1; or 0 if there is none. */
-static int64_t time_left(void) {
-    for (const Watch *watch = watches; watch; watch = watch->next) {
-        if (watch->deadline) {
-            int64_t left = watch->deadline - events_clock();
-            return left > 0 ? left : 1;
-        }
-    }
-    return 0;
-}
+static bool asts_disabled;
 
 static void schedule_alarm(void) {
-    int64_t delay = time_left();
-    for (const Watch *watch = watches; watch; watch = watch->next)
-        if (watch->fd != NO_FILE && (!delay || delay > FILE_INTERVAL))
-            delay = FILE_INTERVAL;
-    set_alarm(delay && delay < FIRST_RETRY ? FIRST_RETRY : delay);
+    int64_t moment = deadlines.count ? deadlines.items[0]->deadline : INT64_MAX;
+    int64_t soon = watches ? events_clock() + FILE_INTERVAL : INT64_MAX;
+    vms_on_attention = events_poll;
+    if (watches || deadlines.count)
+        alarm_set(soon < moment ? soon : moment);
 }
 
-static void on_alarm(int number, siginfo_t *info, void *context) {
-    (void)number, (void)info;
-    int saved = errno;
-    if (vms_in_macro_code(context)) {
-        retry = FIRST_RETRY;
-        events_poll();
-    } else if (armed) {
-        set_alarm(retry);
-        retry = retry < LAST_RETRY ? retry + retry / 64 : LAST_RETRY;
+static bool is_earlier(const Watch *first, const Watch *second) {
+    return first->deadline != second->deadline ? first->deadline < second->deadline
+                                               : first->turn < second->turn;
+}
+
+static void put(Watch *watch, size_t place) {
+    deadlines.items[place - 1] = watch;
+    watch->heap_place = place;
+}
+
+/* Places count from 1. Moves others up or down until `watch` fits the vacant one. */
+static void settle(Watch *watch, size_t place) {
+    Watch **items = deadlines.items;
+    for (; place > 1 && is_earlier(watch, items[place / 2 - 1]); place /= 2)
+        put(items[place / 2 - 1], place);
+    for (size_t child; (child = 2 * place) <= deadlines.count; place = child) {
+        child += child < deadlines.count && is_earlier(items[child], items[child - 1]);
+        if (!is_earlier(items[child - 1], watch))
+            break;
+        put(items[child - 1], place);
     }
-    errno = saved;
+    put(watch, place);
 }
 
 void watch_stop(Watch *watch) {
-    for (Watch **link = &watches; *link; link = &(*link)->next) {
+    if (watch->heap_place) {
+        Watch *last = VEC_POP(&deadlines);
+        if (last != watch)
+            settle(last, watch->heap_place);
+        watch->heap_place = 0;
+    }
+    for (Watch **link = &watches; watch->is_listed; link = &(*link)->next) {
         if (*link == watch) {
             *link = watch->next;
+            watch->is_listed = false;
             return;
         }
     }
@@ -99,15 +71,31 @@ void watch_stop(Watch *watch) {
 
 void watch_start(Watch *watch) {
     watch_stop(watch);
-    Watch **link = &watches;
-    while (*link && (*link)->deadline <= watch->deadline)
-        link = &(*link)->next;
-    watch->next = *link;
-    *link = watch;
+    watch->turn = turns++;
+    if (watch->deadline) {
+        VEC_PUSH(&deadlines, watch);
+        settle(watch, deadlines.count);
+    }
+    if (watch->fd != NO_FILE || !watch->deadline) {
+        Watch **link = &watches;
+        while (*link)
+            link = &(*link)->next;
+        *link = watch;
+        watch->next = NULL;
+        watch->is_listed = true;
+    }
 }
 
 bool events_outstanding(void) {
-    return watches;
+    return watches || deadlines.count;
+}
+
+/* The time to the first deadline, at least 1; or 0 if there is none. */
+static int64_t time_left(void) {
+    if (!deadlines.count)
+        return 0;
+    int64_t left = deadlines.items[0]->deadline - events_clock();
+    return left > 0 ? left : 1;
 }
 
 /* Firing one watch may start or stop others, so each search begins again. */
@@ -122,15 +110,10 @@ static void fire_for_file(int fd) {
 }
 
 static void fire_expired(void) {
-    int64_t now = events_clock();
-    for (Watch *watch = watches; watch && watch->deadline <= now;) {
-        if (watch->deadline) {
-            watch_stop(watch);
-            watch->fire(watch, true);
-            watch = watches;
-        } else {
-            watch = watch->next;
-        }
+    for (int64_t now = events_clock(); deadlines.count && deadlines.items[0]->deadline <= now;) {
+        Watch *watch = deadlines.items[0];
+        watch_stop(watch);
+        watch->fire(watch, true);
     }
 }
 
@@ -141,12 +124,12 @@ static void look(bool sleep) {
         if (watch->fd != NO_FILE)
             files[count++] = (struct pollfd){.fd = watch->fd, .events = POLLIN};
     int64_t left = sleep ? time_left() : 0;
-    struct timespec limit = span(left);
+    struct timespec limit = alarm_span(left);
     if ((count || sleep) && ppoll(files, count, sleep && !left ? NULL : &limit, NULL) > 0)
         for (nfds_t i = 0; i < count; i++)
             if (files[i].revents)
                 fire_for_file(files[i].fd);
-    if (watches)
+    if (deadlines.count)
         fire_expired();
 }
 
@@ -157,16 +140,14 @@ void ast_queue(Address routine, uint32_t parameter) {
 
 /* An AST routine gets its parameter, R0, R1, the PC and the PSL. */
 static void deliver_asts(void) {
-    while (next_ast < asts.count && !asts_disabled && !in_ast) {
+    while (next_ast < asts.count && !asts_disabled && !vms_in_interrupt()) {
         Ast ast = asts.items[next_ast++];
         if (next_ast == asts.count)
             next_ast = asts.count = 0;
-        in_ast = true;
         schedule_alarm();
-        vms_interrupt(
-            ast.routine, 5,
-            (uint32_t[]){ast.parameter, sb_cpu.r[0], sb_cpu.r[1], 0, PSL$M_CURMOD | PSL$M_PRVMOD});
-        in_ast = false;
+        vms_interrupt(ast.routine, 5,
+                      (uint32_t[]){ast.parameter, sb_cpu.r[0], sb_cpu.r[1], sb_cpu.pc,
+                                   PSL$M_CURMOD | PSL$M_PRVMOD});
     }
 }
 
@@ -180,7 +161,6 @@ void events_wait(bool (*done)(const void *context), const void *context) {
     look(false);
     for (deliver_asts(); !done(context); deliver_asts()) {
         fflush(stdout);
-        set_alarm(0);
         look(true);
     }
     schedule_alarm();
@@ -200,5 +180,5 @@ SERVICE(SYS$SETAST, 1) {
 }
 
 ROUTINE(LIB$AST_IN_PROG) {
-    return in_ast;
+    return vms_in_interrupt();
 }

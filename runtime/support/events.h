@@ -1,10 +1,11 @@
 /* Everything asynchronous: event flags, ASTs, and the timers and descriptors that cause them.
  *
- * There is one thread. Events are looked at while the program waits, and otherwise from a signal,
- * which acts only if it interrupts MACRO code. So runtime code is never entered twice at once,
- * except through the calls that say they deliver ASTs. */
+ * Events are looked at while the program waits, and otherwise at its safe points, when the alarm
+ * has asked for attention. So runtime code is never entered twice at once, except through the calls
+ * that say they deliver ASTs. */
 #pragma once
 
+#include "support/alarm.h"
 #include "support/routine.h"
 
 enum { NO_FILE = -1 };
@@ -15,12 +16,12 @@ typedef struct Watch {
     int64_t deadline; /* by events_clock; 0 for none */
     /* Called once, after the watch has been stopped. Must not run the program's code. */
     void (*fire)(struct Watch *watch, bool timed_out);
+    /* Where it is kept while it is started. */
     struct Watch *next;
+    bool is_listed;
+    size_t heap_place;
+    uint64_t turn;
 } Watch;
-
-/* Nanoseconds that never go backward. */
-int64_t events_clock(void);
-#define NANOSECONDS INT64_C(1000000000)
 
 /* Each may be repeated harmlessly. */
 void watch_start(Watch *watch);

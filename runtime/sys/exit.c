@@ -1,4 +1,5 @@
 /* $EXIT and exit handlers. Open files and the terminal see to themselves, through atexit. */
+#include "core/machine.h"
 #include "support/message.h"
 
 #include <stdio.h>
@@ -40,7 +41,12 @@ ROUTINE(SYS$EXIT) {
 /* For a C main program that returns, or calls exit. */
 static void on_c_exit(int code, void *unused) {
     (void)unused;
+    Turn turn;
+    if (!first_block)
+        return;
+    sb_take_turn(&turn);
     run_handlers(code ? SS$_ABORT : SS$_NORMAL);
+    sb_end_turn(&turn);
 }
 
 /* Returns whether the block was on the list. */

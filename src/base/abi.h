@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-enum { ABI_VERSION = 1 };
+enum { ABI_VERSION = 2 };
 
 enum { CPU_SP = 30 };
 
@@ -22,6 +22,10 @@ typedef struct Cpu {
     uint64_t pc;         /* the image address that the latest call returns to */
     uint64_t lock_value; /* what the latest load-locked read */
     uint64_t unique;     /* READ_UNQ and WRITE_UNQ */
+    /* The image address of the instruction that may fault, when the rest is as it was before that
+     * instruction; 0 in code that does not keep it so. */
+    uint64_t at;
+    struct Saved *saved; /* the latest record; the others follow it in memory */
 } Cpu;
 
 enum { PSW_C = 1, PSW_V = 2, PSW_Z = 4, PSW_N = 8, PSW_IV = 0x20, PSW_FU = 0x40, PSW_DV = 0x80 };
@@ -29,6 +33,30 @@ enum { PSW_C = 1, PSW_V = 2, PSW_Z = 4, PSW_N = 8, PSW_IV = 0x20, PSW_FU = 0x40,
 /* A VAX call frame, as offsets from FP. */
 enum { FRAME_HANDLER = 0, FRAME_MASK = 4, FRAME_AP = 8, FRAME_FP = 12, FRAME_PC = 16 };
 enum { FRAME_REGISTERS = 20 };
+/* The longword at FRAME_MASK. Its low byte is the caller's PSW. */
+enum { FRAME_MASK_SHIFT = 16, FRAME_ALIGNMENT_SHIFT = 30, FRAME_BY_CALLS = 1 << 29 };
+/* The caller is in the compiler dialect, which finds the arguments on the stack at a `newpc`. */
+enum { FRAME_KEEPS_ARGUMENTS = 1 << 28 };
+
+/* An entry mask. */
+enum { MASK_REGISTERS = 0x0FFF, MASK_RESERVED = 0x3000, MASK_IV = 0x4000, MASK_DV = 0x8000 };
+enum { PSW_ENABLES = PSW_IV | PSW_FU | PSW_DV, PSL_USER_MODE = 0x03C00000 };
+
+static inline uint32_t mask_enables(uint32_t mask) {
+    return (mask & MASK_IV ? PSW_IV : 0) | (mask & MASK_DV ? PSW_DV : 0);
+}
+
+/* Registers to put back that a VAX frame has no room for: those outside its mask, and those that
+ * hold more than a longword. The records have a stack of their own. */
+typedef struct Saved {
+    uint32_t frame;     /* FP while they are held */
+    uint32_t place;     /* for SAVED_BY_JSB, SP at entry; for SAVED_BY_CALLER, the return address */
+    uint64_t registers; /* a bit for each, with AP as R32, and one of the kinds below */
+    uint64_t values[];
+} Saved;
+#define SAVED_BY_CALL ((uint64_t)1 << 61)
+#define SAVED_BY_JSB ((uint64_t)1 << 62)
+#define SAVED_BY_CALLER ((uint64_t)1 << 63)
 
 typedef enum {
     /* uint64_t code(uint32_t argument_list). SP is as it was afterwards: the caller pops. The
@@ -36,12 +64,31 @@ typedef enum {
     ENTRY_KIND_CALL,
     /* void code(void). SP points at the return address, before and after: the caller pops. */
     ENTRY_KIND_JSB,
-    /* uint32_t code(uint32_t pc, Activation *). Runs from `pc`, and returns the address to go on
-     * from, or PC_RET. */
+    /* uint32_t code(uint32_t pc), and in version 1 an Activation. Runs from `pc`, and returns the
+     * address to go on from, PC_RET or PC_RSB. Its detail is ENTRY_CHECKS_ENABLES or 0. */
     ENTRY_KIND_THREADED,
     /* uint32_t code(uint32_t pc): the same for MACRO-64. */
     ENTRY_KIND_ALPHA,
+
+    /* The rest are in watched code. The first two are as CALL and JSB, for a caller whose whole
+     * state is in sb_cpu and the frames, so that its native frame may be abandoned. */
+
+    /* uint64_t code(uint32_t argument_list, uint32_t return_address, uint32_t frame_bits). */
+    ENTRY_KIND_ENTER,
+    /* Its detail is the registers that it preserves, with ENTRY_SAVES_AP and ENTRY_SAVES. */
+    ENTRY_KIND_SUBROUTINE,
+    /* As THREADED, for every instruction in the `detail` bytes that follow. */
+    ENTRY_KIND_SPARE,
+    /* No code: a .GLOBAL_LABEL in a routine for CALLS. */
+    ENTRY_KIND_LABEL,
 } EntryKind;
+
+/* Whether the caller of code that runs in the runtime's loop needs its native frame. */
+typedef enum { CALLER_NEEDS_FRAME, CALLER_IS_WATCHED } CallerKind;
+
+#define ENTRY_CHECKS_ENABLES 1U
+#define ENTRY_SAVES_AP (1U << 30)
+#define ENTRY_SAVES (1U << 31)
 
 typedef void (*EntryCode)(void);
 
@@ -49,11 +96,12 @@ typedef void (*EntryCode)(void);
 typedef struct Entry {
     const void *address;
     EntryCode code;
-    uint64_t kind;
+    uint32_t kind, detail;
 } Entry;
 
-/* Stands for the next address when threaded code executes RET. */
+/* Stand for the next address when threaded code leaves a RET or an RSB to the runtime. */
 #define PC_RET 0xFFFFFFFEU
+#define PC_RSB 0xFFFFFFFDU
 
 /* What compiled code asks the runtime to signal. */
 typedef enum {

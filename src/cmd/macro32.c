@@ -48,27 +48,40 @@ static void take_option(Settings *settings, const Argument *argument) {
         driver_keywords(settings, argument, flags, &negated);
 }
 
-static void generate(Settings *settings, Flow *flow, Bytes *object) {
-    Native native;
-    native_open(&native, &flow->program->module, settings->native);
-    vax_lower(&native, flow);
-    native_finish(&native, object, &settings->diag);
-    native_close(&native);
+static void analyse(Flow *flow, VaxProgram *program, NativeOptions native, Diagnostics *diag) {
+    flow_analyse(flow, program, (FlowOptions){native.debug && !native.optimize, native.watched},
+                 diag);
+}
+
+/* The forms of the routines depend on whether the program has turned out to be watched. */
+static void lower(Native *native, void *program) {
+    Flow flow;
+    analyse(&flow, program, native->options, &(Diagnostics){0});
+    vax_lower(native, &flow);
+    flow_free(&flow);
+}
+
+static void release(void *program) {
+    vax_program_free(program);
+    free(program);
 }
 
 static void compile(Settings *settings, const AsmOptions *assembly, Bytes *object, Strings *files) {
-    VaxProgram program = {0};
-    vax_assemble(&program, *(VaxDialect *)settings->language, assembly, &settings->diag);
-    driver_note_files(settings, &program.module, files);
+    VaxProgram *program = xcalloc(1, sizeof *program);
+    vax_assemble(program, *(VaxDialect *)settings->language, assembly, &settings->diag);
+    driver_note_files(settings, &program->module, files);
     if (settings->goal != GOAL_EXPAND) {
         Flow flow;
-        flow_analyse(&flow, &program, settings->native.debug && !settings->native.optimize,
-                     &settings->diag);
-        if (object && !settings->diag.errors)
-            generate(settings, &flow, object);
+        analyse(&flow, program, settings->native, &settings->diag);
+        if (settings->whole && !settings->diag.errors)
+            flow_survey(&flow, &settings->whole->survey);
         flow_free(&flow);
     }
-    vax_program_free(&program);
+    if (object && !settings->diag.errors)
+        driver_generate(settings,
+                        (Unit){program, &program->module, lower, release, .object = object});
+    else
+        release(program);
 }
 
 static bool has_type(const char *path, const char *type) {

@@ -136,12 +136,19 @@ static bool prepare(Settings *settings) {
     return true;
 }
 
+static void lower(Native *native, void *program) {
+    alpha_lower(native, program);
+}
+
+static void release(void *program) {
+    alpha_program_free(program);
+    free(program);
+}
+
 static void generate(Settings *settings, AlphaProgram *program, Bytes *object) {
-    Native native;
-    native_open(&native, &program->module, settings->native);
-    alpha_lower(&native, program);
-    native_finish(&native, object, &settings->diag);
-    native_close(&native);
+    if (settings->whole)
+        alpha_survey(program, &settings->whole->survey);
+    driver_generate(settings, (Unit){program, &program->module, lower, release, .object = object});
 }
 
 static void write_preprocessed(Settings *settings, const char *source, const char *text,
@@ -173,18 +180,19 @@ static void assemble(Settings *settings, AsmOptions assembly, AlphaProgram *prog
 static void translate(Settings *settings, const AsmOptions *assembly, Bytes *object,
                       Strings *files) {
     const Choices *choices = settings->language;
-    AlphaProgram program = {0};
-    assemble(settings, *assembly, &program);
-    driver_note_files(settings, &program.module, files);
+    AlphaProgram *program = xcalloc(1, sizeof *program);
+    assemble(settings, *assembly, program);
+    driver_note_files(settings, &program->module, files);
     if (settings->native.machine_listing && !settings->diag.errors)
-        alpha_list_code(&program, settings->native.machine_listing);
+        alpha_list_code(program, settings->native.machine_listing);
     if (!choices->for_vms && !settings->diag.errors && settings->goal != GOAL_EXPAND)
-        alpha_check_host(&program, &settings->diag);
+        alpha_check_host(program, &settings->diag);
     if (object && !settings->diag.errors && choices->for_vms)
-        alpha_write_object(&program, settings->native.traceback, object, &settings->diag);
-    else if (object && !settings->diag.errors)
-        generate(settings, &program, object);
-    alpha_program_free(&program);
+        alpha_write_object(program, settings->native.traceback, object, &settings->diag);
+    if (object && !settings->diag.errors && !choices->for_vms)
+        generate(settings, program, object);
+    else
+        release(program);
 }
 
 int main(int argc, char **argv) {

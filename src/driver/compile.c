@@ -190,13 +190,18 @@ static void compile_other(Job *job, Input *input, Strings *files) {
         input->object_path = input->path;
     else if (goal <= GOAL_RUN && !(input->object_path = temporary_object(job, input)))
         return;
-    else if (input->kind == INPUT_SOURCE)
-        job_write(job, input->object_path, input->object.data, input->object.length);
     else
         compile_elsewhere(job, input,
                           goal == GOAL_OBJECT ? object_name(job, input) : input->object_path);
-    if (input->kind != INPUT_SOURCE)
-        VEC_PUSH(files, input->path);
+    VEC_PUSH(files, input->path);
+}
+
+static void make_objects_to_link(Job *job) {
+    job_generate(job);
+    VEC_EACH(input, &job->inputs)
+        if (input->kind < INPUT_LINKER && !job_failed(job) &&
+            (input->object_path = temporary_object(job, input)))
+            job_write(job, input->object_path, input->object.data, input->object.length);
 }
 
 void job_compile(Job *job) {
@@ -205,6 +210,7 @@ void job_compile(Job *job) {
     Strings files = {0};
     if (!check_outputs(job))
         return;
+    job->settings.whole = goal <= GOAL_RUN ? &job->whole : NULL;
     if (goal == GOAL_EXPAND)
         begin_draft(&expanded);
     VEC_EACH(input, &job->inputs)
@@ -212,9 +218,10 @@ void job_compile(Job *job) {
             compile_source(job, input, expanded.stream, &files);
     finish_draft(job, &expanded, !job->output ? "-" : job_failed(job) ? NULL : job->output);
     VEC_EACH(input, &job->inputs)
-        if (input->kind == INPUT_SOURCE ? goal <= GOAL_RUN && !job_failed(job)
-                                        : input->kind <= INPUT_LINKER)
+        if (input->kind != INPUT_SOURCE && input->kind <= INPUT_LINKER)
             compile_other(job, input, &files);
+    if (goal <= GOAL_RUN)
+        make_objects_to_link(job);
     if (goal == GOAL_LINK && job->dependencies.wanted && !job_failed(job))
         write_dependencies(job, job->output ? job->output : "a.out", &files);
     VEC_FREE(&files);

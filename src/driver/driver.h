@@ -2,6 +2,7 @@
  * A command describes its language, and the driver calls back to translate each source. */
 #pragma once
 
+#include "asm/survey.h"
 #include "base/qualifier.h"
 #include "native/native.h"
 
@@ -9,6 +10,23 @@
 enum { FIRST_LANGUAGE_OPTION = 100 };
 
 typedef enum { GOAL_LINK, GOAL_RUN, GOAL_OBJECT, GOAL_CHECK, GOAL_EXPAND } Goal;
+
+/* A module that has been assembled without errors, for driver_generate. */
+typedef struct Unit {
+    void *program;
+    const Module *module;
+    void (*lower)(Native *native, void *program);
+    void (*release)(void *program);
+    Bytes *object;
+    NativeOptions options; /* the driver's */
+} Unit;
+
+/* What a command that links knows of the whole program. */
+typedef struct Whole {
+    Survey survey;
+    bool has_watched_code;
+    VEC(Unit) units;
+} Whole;
 
 /* The settings that a language's options may change. */
 typedef struct Settings {
@@ -18,6 +36,7 @@ typedef struct Settings {
     AsmOptions assembly; /* for every source; the driver adds the files */
     NativeOptions native;
     const char *object_type; /* ".o" */
+    Whole *whole;            /* NULL unless the command links */
     void *language;          /* the language's own */
 } Settings;
 
@@ -38,6 +57,10 @@ typedef struct Language {
 
 /* Returns the exit status. */
 int driver_main(const Language *language, void *language_settings, char **argv);
+
+/* Makes a native object, now or once every module is known, and then releases the program. The
+ * language has added the module to the survey in `settings->whole`, if there is one. */
+void driver_generate(Settings *settings, Unit unit);
 
 /* Adds the files that a module read to those that -MD lists. */
 void driver_note_files(Settings *settings, const Module *module, Strings *files);

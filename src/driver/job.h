@@ -31,6 +31,7 @@ typedef struct Job {
     const Language *language;
     VEC(Option) options;
     VEC(Input) inputs;
+    Whole whole;
     const char *output;
     Wanted listing, dependencies, diagnostics;
     const char *dependency_target;
@@ -64,6 +65,9 @@ void job_compile(Job *job);
 /* Whether writing `path` would destroy an input; if so, reports it. */
 bool job_would_overwrite(Job *job, const char *path);
 void job_write(Job *job, const char *path, const void *data, size_t length);
+
+/* generate.c. Finishes the units that are waiting, once the other inputs are objects. */
+void job_generate(Job *job);
 
 /* link.c */
 void job_link(Job *job, const char *executable);

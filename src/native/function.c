@@ -17,7 +17,7 @@ Value native_function(Native *native, const char *name, Type type) {
     enum { ASYNCHRONOUS_UNWIND_TABLES = 2 };
     Value function = LLVMAddFunction(native->module, name, type);
     LLVMSetLinkage(function, LLVMInternalLinkage);
-    LLVMSetSection(function, "sb_text");
+    LLVMSetSection(function, "sb_code");
     native_attribute(native, function, "nounwind");
     native_attribute(native, function, "null_pointer_is_valid");
     add_attribute(native, function, "uwtable", ASYNCHRONOUS_UNWIND_TABLES);
@@ -26,6 +26,13 @@ Value native_function(Native *native, const char *name, Type type) {
         native_attribute(native, function, "optnone");
         LLVMAddTargetDependentFunctionAttr(function, "frame-pointer", "all");
     }
+    return function;
+}
+
+Value native_plain_function(Native *native, const char *name, Type type) {
+    Value function = native_function(native, name, type);
+    native_attribute(native, function, "noinline");
+    native_attribute(native, function, "optnone");
     return function;
 }
 
@@ -103,6 +110,32 @@ void native_branch_likely(Native *native, Value condition, Block usual, Block ra
         LLVMValueAsMetadata(LLVMConstInt(native->i32, 1, false))};
     tag(native, LLVMBuildCondBr(native->builder, condition, usual, rare), "prof",
         LLVMMetadataAsValue(native->context, LLVMMDNodeInContext2(native->context, weights, 3)));
+}
+
+Value native_is_undisturbed(Native *native) {
+    Value flag =
+        LLVMBuildLoad2(native->builder, native->i32, native_symbol(native, "sb_attention"), "");
+    LLVMSetAlignment(flag, sizeof(uint32_t));
+    LLVMSetOrdering(flag, LLVMAtomicOrderingAcquire);
+    return LLVMBuildIsNull(native->builder, flag, "");
+}
+
+Block native_begin_unless(Native *native, Value usual) {
+    Block on = native_block(native), rare = native_block(native);
+    native_branch_likely(native, usual, on, rare);
+    LLVMPositionBuilderAtEnd(native->builder, rare);
+    return on;
+}
+
+void native_rejoin(Native *native, Block usual) {
+    LLVMBuildBr(native->builder, usual);
+    LLVMPositionBuilderAtEnd(native->builder, usual);
+}
+
+void native_safe_point(Native *native) {
+    Block on = native_begin_unless(native, native_is_undisturbed(native));
+    native_call(native, "sb_attend_keeping", native->nothing, 0, NULL);
+    native_rejoin(native, on);
 }
 
 static Value unaligned(Native *native, Value access) {

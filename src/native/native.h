@@ -18,6 +18,7 @@ typedef struct NativeOptions {
     bool optimize;
     bool debug; /* variables and local symbols; line tables come with `traceback` */
     bool traceback;
+    bool watched;            /* see asm/survey.h */
     bool quadword_constants; /* link-time values have 64 bits, as in MACRO-64 */
     bool emit_llvm;          /* the optimised IR as text, in place of an object */
     FILE *machine_listing;   /* gets the native code as assembly text, unless it is NULL */
@@ -60,8 +61,8 @@ void native_close(Native *native);
 Value native_image_pointer(Native *native, const Psect *psect, int64_t offset);
 /* An expression's value, computed in `type` (i32 or i64). */
 Value native_expression(Native *native, const Expr *expr, Type type);
-/* The native code of an external routine: a function of the kind CALL or JSB. If no
- * module defines it, it calls through the symbol's address, which reaches C functions. */
+/* The native code of an external routine: a function of the kind CALL, JSB, ENTER or SUBROUTINE. If
+ * no module defines it, it calls through the symbol's address, which reaches C functions. */
 Value native_external_code(Native *native, const Symbol *symbol, EntryKind kind);
 /* Tells the link step that the external is a routine, which the C library may supply. */
 void native_note_call(Native *native, const Symbol *symbol);
@@ -71,7 +72,7 @@ static inline bool native_is_writable(const Psect *psect) {
 }
 /* Lets calls through an image address reach `code`. */
 void native_add_entry(Native *native, const Psect *psect, uint32_t offset, EntryKind kind,
-                      Value code);
+                      uint32_t detail, Value code);
 /* Lets other modules call `code` directly by the name of a global symbol. */
 void native_export(Native *native, const char *name, EntryKind kind, Value code);
 Type native_entry_type(Native *native, EntryKind kind);
@@ -82,6 +83,8 @@ void native_return(Native *native, EntryKind kind);
 
 /* Declares a function that is private to the module. */
 Value native_function(Native *native, const char *name, Type type);
+/* The same for code that is not worth the optimiser's time. */
+Value native_plain_function(Native *native, const char *name, Type type);
 /* Starts a function's body. In tracebacks and gdb it is `name`, at `where`; a NULL name hides it.
  */
 void native_begin(Native *native, Value function, const char *name, Location where);
@@ -96,6 +99,16 @@ Value native_call(Native *native, const char *name, Type result, unsigned count,
 Value native_intrinsic(Native *native, const char *name, unsigned count, Value *arguments);
 /* Branches, telling LLVM which way is usual. */
 void native_branch_likely(Native *native, Value condition, Block usual, Block rare);
+
+/* Goes on to build the rare path of such a branch. Returns the block at which the usual one goes.
+ */
+Block native_begin_unless(Native *native, Value usual);
+/* Ends a rare path, and goes on to build the usual one. */
+void native_rejoin(Native *native, Block usual);
+/* Whether no event wants attention. No later load is made before this. */
+Value native_is_undisturbed(Native *native);
+/* Lets events in where no AST can see the registers, so that none need be stored. */
+void native_safe_point(Native *native);
 
 #define VALUES(...) sizeof((Value[]){__VA_ARGS__}) / sizeof(Value), ((Value[]){__VA_ARGS__})
 

@@ -111,26 +111,46 @@ Value native_expression(Native *native, const Expr *expr, Type type) {
 }
 
 Type native_entry_type(Native *native, EntryKind kind) {
-    Type parameters[] = {native->i32, native->pointer};
-    if (kind == ENTRY_KIND_THREADED)
-        return LLVMFunctionType(native->i32, parameters, 2, false);
-    return kind == ENTRY_KIND_CALL ? LLVMFunctionType(native->i64, parameters, 1, false)
-                                   : LLVMFunctionType(native->nothing, NULL, 0, false);
+    Type longwords[] = {native->i32, native->i32, native->i32};
+    switch (kind) {
+    case ENTRY_KIND_THREADED: return LLVMFunctionType(native->i32, longwords, 1, false);
+    case ENTRY_KIND_CALL: return LLVMFunctionType(native->i64, longwords, 1, false);
+    case ENTRY_KIND_ENTER: return LLVMFunctionType(native->i64, longwords, 3, false);
+    default: return LLVMFunctionType(native->nothing, NULL, 0, false);
+    }
 }
 
 void native_return(Native *native, EntryKind kind) {
-    LLVMBuildRet(native->builder, kind == ENTRY_KIND_CALL
+    LLVMBuildRet(native->builder, kind == ENTRY_KIND_CALL || kind == ENTRY_KIND_ENTER
                                       ? native_cpu_load(native, native->i64, offsetof(Cpu, r))
                                       : NULL);
 }
 
 static const char *code_name(Native *native, const char *name, EntryKind kind) {
-    return arena_format(&native->arena, "%s.%s", native_object_name(native, name),
-                        kind == ENTRY_KIND_CALL ? "call" : "jsb");
+    static const char *const suffixes[] = {[ENTRY_KIND_CALL] = "call",
+                                           [ENTRY_KIND_JSB] = "jsb",
+                                           [ENTRY_KIND_ENTER] = "enter",
+                                           [ENTRY_KIND_SUBROUTINE] = "subroutine"};
+    return arena_format(&native->arena, "%s.%s", native_object_name(native, name), suffixes[kind]);
 }
 
 void native_note_call(Native *native, const Symbol *symbol) {
     native_external(native, symbol)->called = true;
+}
+
+static void build_stand_in(Native *native, const Symbol *symbol, EntryKind kind, Value code) {
+    if (kind == ENTRY_KIND_ENTER) {
+        native_call(native, "sb_call_out", native->i64,
+                    VALUES(LLVMGetParam(code, 0), LLVMGetParam(code, 1), LLVMGetParam(code, 2),
+                           native_external_code(native, symbol, ENTRY_KIND_CALL)));
+        return;
+    }
+    Value address = ir_unsigned(native, external_value(native, symbol), native->i32);
+    if (kind == ENTRY_KIND_CALL)
+        native_call(native, "sb_call", native->nothing, VALUES(address, LLVMGetParam(code, 0)));
+    else
+        native_call(native, kind == ENTRY_KIND_JSB ? "sb_jsb" : "sb_subroutine_at", native->nothing,
+                    VALUES(address));
 }
 
 Value native_external_code(Native *native, const Symbol *symbol, EntryKind kind) {
@@ -146,11 +166,7 @@ Value native_external_code(Native *native, const Symbol *symbol, EntryKind kind)
     native->builder = LLVMCreateBuilderInContext(native->context);
     LLVMPositionBuilderAtEnd(native->builder,
                              LLVMAppendBasicBlockInContext(native->context, code, ""));
-    Value address = ir_unsigned(native, external_value(native, symbol), native->i32);
-    if (kind == ENTRY_KIND_CALL)
-        native_call(native, "sb_call", native->nothing, VALUES(address, LLVMGetParam(code, 0)));
-    else
-        native_call(native, "sb_jsb", native->nothing, VALUES(address));
+    build_stand_in(native, symbol, kind, code);
     native_return(native, kind);
     LLVMDisposeBuilder(native->builder);
     native->builder = callers_builder;
@@ -163,10 +179,12 @@ void native_export(Native *native, const char *name, EntryKind kind, Value code)
 }
 
 void native_add_entry(Native *native, const Psect *psect, uint32_t offset, EntryKind kind,
-                      Value code) {
-    Value fields[] = {native_image_pointer(native, psect, offset), code,
-                      ir_constant(native->i64, kind)};
-    VEC_PUSH(&native->entries, LLVMConstStructInContext(native->context, fields, 3, false));
+                      uint32_t detail, Value code) {
+    Value fields[] = {native_image_pointer(native, psect, offset),
+                      code ? code : LLVMConstNull(native->pointer), ir_constant(native->i32, kind),
+                      ir_constant(native->i32, detail)};
+    VEC_PUSH(&native->entries,
+             LLVMConstStructInContext(native->context, fields, COUNT_OF(fields), false));
 }
 
 void native_write_entries(Native *native) {

@@ -244,7 +244,6 @@ class Batch:
     TOOL = "macro64"
     FEATURES = ["pointers", "stack_pointers", "neighbours", "overlays", "indirect", "jumps", "skip",
                 "floating"]
-    OFF = []
     flags = []
 
     def __init__(self, rng, features, count):

@@ -157,7 +157,7 @@ class Linking(CommandTest):
     def test_an_object_of_a_later_format_is_refused(self):
         self.succeeds("macro32 -c caller.mar")
         data = (self.folder / "caller.o").read_bytes()
-        self.write("caller.o", data.replace(b"spitbrook\t1", b"spitbrook\t9"))
+        self.write("caller.o", data.replace(b"spitbrook\t2", b"spitbrook\t9"))
         self.fails("macro32 caller.o", "later release")
 
 

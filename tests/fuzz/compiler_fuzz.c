@@ -12,7 +12,7 @@ static void compile(const char *text, VaxDialect dialect) {
     vax_assemble(&program, dialect, &options, &diag);
     /* A statement that failed leaves no instruction, so the rest still makes a module. */
     diag.errors = 0;
-    flow_analyse(&flow, &program, false, &diag);
+    flow_analyse(&flow, &program, (FlowOptions){.watched = true}, &diag);
     if (!diag.errors) {
         Native native;
         native_open(&native, &program.module, (NativeOptions){0});

@@ -6,7 +6,10 @@ static Value call_code(Lowering *lowering, Value code, Value pc) {
                           code, &pc, 1, "");
 }
 
+/* What is found may be code that does not keep sb_cpu exact. */
 static Value find_code(Lowering *lowering, Value pc) {
+    if (lowering->plan->watched)
+        native_cpu_store(lowering->native, constant(lowering, 0), offsetof(Cpu, at));
     return native_call(lowering->native, "sb_alpha_find", lowering->native->pointer, VALUES(pc));
 }
 
@@ -31,7 +34,7 @@ void leave_for(Lowering *lowering, Value pc) {
 }
 
 static void store_dirty(Lowering *lowering) {
-    store_registers(lowering, lowering->step->dirty | lowering->step->writes);
+    store_registers(lowering, dirty_after(lowering->step));
 }
 
 static Value address_value(Lowering *lowering, Expr address) {
@@ -78,9 +81,7 @@ static void resume(Lowering *lowering) {
 
 static void return_unless(Lowering *lowering, Value stays, Value pc) {
     Native *native = lowering->native;
-    Block after = native_block(native), leaving = native_block(native);
-    native_branch_likely(native, stays, after, leaving);
-    ir_continue_at(native, leaving);
+    Block after = native_begin_unless(native, stays);
     LLVMBuildRet(native->builder, pc);
     ir_continue_at(native, after);
 }
@@ -143,6 +144,7 @@ void alpha_lower_branch(Lowering *lowering) {
 void alpha_lower_pal(Lowering *lowering) {
     Native *native = lowering->native;
     store_dirty(lowering);
+    expose_state(lowering, 0);
     native_call(native, "sb_alpha_pal", native->nothing,
                 VALUES(ir_constant(native->i32, lowering->step->word), code_address(lowering, 1)));
     resume(lowering);
@@ -152,6 +154,7 @@ void alpha_lower_privileged(Lowering *lowering) {
     Native *native = lowering->native;
     Value pc = code_address(lowering, 0);
     store_dirty(lowering);
+    expose_state(lowering, 0);
     if (lowering->step->opcode == ALPHA_RESERVED)
         native_call(native, "sb_fault", native->nothing,
                     VALUES(ir_constant(native->i32, TRAP_RESERVED_OPCODE), pc));

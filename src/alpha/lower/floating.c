@@ -44,6 +44,7 @@ void alpha_lower_floating(Lowering *lowering) {
         get_register(lowering, FIRST_FLOATING + alpha_register(lowering->step->word, SHIFT_RA));
     if (register_a(lowering) < FIRST_FLOATING)
         left = constant(lowering, 0);
+    expose_state(lowering, lowering->step->dirty);
     set_register(lowering, register_c(lowering),
                  native_call(native, "sb_alpha_float", native->i64,
                              VALUES(ir_constant(native->i32, lowering->step->word), left,

@@ -31,14 +31,12 @@ static void checked_arithmetic(Lowering *lowering, Value left, Value right) {
                                                        : "llvm.smul.with.overflow";
     Value pair = native_intrinsic(native, intrinsic, VALUES(left, right));
     set_result(lowering, LLVMBuildExtractValue(native->builder, pair, 0, ""));
-    Block after = native_block(native), trap = native_block(native);
-    native_branch_likely(
-        native, ir_not(native, LLVMBuildExtractValue(native->builder, pair, 1, "")), after, trap);
-    ir_continue_at(native, trap);
+    Block after = native_begin_unless(
+        native, ir_not(native, LLVMBuildExtractValue(native->builder, pair, 1, "")));
+    expose_state(lowering, dirty_after(lowering->step));
     native_call(native, "sb_alpha_overflow", native->nothing,
                 VALUES(ir_constant(native->i32, lowering->step->word), code_address(lowering, 1)));
-    LLVMBuildBr(native->builder, after);
-    ir_continue_at(native, after);
+    native_rejoin(native, after);
 }
 
 /* The name is an optional S4 or S8, then ADD, SUB or MUL, then L or Q. */

@@ -18,17 +18,9 @@ void alpha_check_host(const AlphaProgram *program, Diagnostics *diag) {
     }
 }
 
-/* For code that is not worth the optimiser's time. */
-static Value plain_function(Native *native, const char *name, Type type) {
-    Value function = native_function(native, name, type);
-    native_attribute(native, function, "noinline");
-    native_attribute(native, function, "optnone");
-    return function;
-}
-
 /* Lets CALLS, CALLG or C, or else JSB, reach the code at `entry` through the address `value`. */
 static Value add_jacket(Native *native, const Expr *value, const Expr *entry, EntryKind kind) {
-    Value function = plain_function(native, "sb_jacket", native_entry_type(native, kind));
+    Value function = native_plain_function(native, "sb_jacket", native_entry_type(native, kind));
     native_begin(native, function, NULL, (Location){0});
     Value descriptor = value == entry ? ir_constant(native->i32, 0)
                                       : native_expression(native, value, native->i32);
@@ -39,7 +31,7 @@ static Value add_jacket(Native *native, const Expr *value, const Expr *entry, En
     else
         native_call(native, "sb_alpha_jsb", native->nothing, VALUES(descriptor, pc));
     native_return(native, kind);
-    native_add_entry(native, value->psect, (uint32_t)value->value, kind, function);
+    native_add_entry(native, value->psect, (uint32_t)value->value, kind, 0, function);
     return function;
 }
 
@@ -58,7 +50,8 @@ static void add_jackets(Native *native, const Plan *plan) {
 }
 
 static bool needs_spare(const Plan *plan, const Region *region) {
-    for (uint32_t i = region->first; plan->computes_addresses && i < region->end; i++)
+    for (uint32_t i = region->first; (plan->computes_addresses || plan->watched) && i < region->end;
+         i++)
         if (!region->code->steps[i].is_entry)
             return true;
     return false;
@@ -67,7 +60,7 @@ static bool needs_spare(const Plan *plan, const Region *region) {
 void alpha_lower(Native *native, AlphaProgram *program) {
     Plan plan;
     prepare_linkage(native, program);
-    plan_build(&plan, program);
+    plan_build(&plan, program, native->options.watched);
     Type type = LLVMFunctionType(native->i32, &native->i32, 1, false);
     Value stack_limit = LLVMAddGlobal(native->module, native->i64, "sb_alpha_stack_limit");
     VEC_EACH(region, &plan.regions)
@@ -83,8 +76,8 @@ void alpha_lower(Native *native, AlphaProgram *program) {
         if (!needs_spare(&plan, region))
             continue;
         lowering.is_spare = true;
-        lowering.function =
-            plain_function(native, arena_format(&native->arena, "%s.spare", region->name), type);
+        lowering.function = native_plain_function(
+            native, arena_format(&native->arena, "%s.spare", region->name), type);
         lower_region(lowering);
     }
     add_jackets(native, &plan);

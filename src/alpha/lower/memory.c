@@ -46,7 +46,7 @@ void alpha_lower_load(Lowering *lowering) {
     if (!lowering->step->writes && !locks)
         return;
     Value value = native_load(native, datum_type(lowering), datum_pointer(lowering));
-    LLVMSetVolatile(value, locks || lowering->step->polls);
+    LLVMSetVolatile(value, locks || lowering->plan->watched);
     if (opcode == ALPHA_LDF || opcode == ALPHA_LDG)
         value = reverse_words(native, value);
     if (opcode == ALPHA_LDF || opcode == ALPHA_LDS)
@@ -65,7 +65,8 @@ void alpha_lower_store(Lowering *lowering) {
         value = narrow_single(lowering, value);
     if (opcode == ALPHA_STF || opcode == ALPHA_STG)
         value = reverse_words(native, value);
-    native_store(native, ir_unsigned(native, value, datum_type(lowering)), datum_pointer(lowering));
+    value = ir_unsigned(native, value, datum_type(lowering));
+    LLVMSetVolatile(native_store(native, value, datum_pointer(lowering)), lowering->plan->watched);
 }
 
 /* Succeeds if memory still holds what the load-locked read. */

@@ -28,11 +28,15 @@ Value get_register(Lowering *lowering, unsigned reg) {
     return LLVMBuildLoad2(native->builder, native->i64, variable(lowering, reg), "");
 }
 
+static void store_in_cpu(Lowering *lowering, Value value, size_t field) {
+    LLVMSetVolatile(native_cpu_store(lowering->native, value, field), lowering->plan->watched);
+}
+
 void set_register(Lowering *lowering, unsigned reg, Value value) {
     if (reg % FIRST_FLOATING == ALPHA_ZERO)
         return;
     if (lowering->in_memory)
-        native_cpu_store(lowering->native, value, register_field(reg));
+        store_in_cpu(lowering, value, register_field(reg));
     else
         LLVMBuildStore(lowering->native->builder, value, variable(lowering, reg));
 }
@@ -48,8 +52,18 @@ void load_registers(Lowering *lowering, AlphaRegisters set) {
 void store_registers(Lowering *lowering, AlphaRegisters set) {
     for (; set && !lowering->in_memory; set &= set - 1) {
         unsigned reg = (unsigned)__builtin_ctzll(set);
-        native_cpu_store(lowering->native, get_register(lowering, reg), register_field(reg));
+        store_in_cpu(lowering, get_register(lowering, reg), register_field(reg));
     }
+}
+
+void expose_state(Lowering *lowering, AlphaRegisters dirty) {
+    if (!lowering->plan->watched)
+        return;
+    store_registers(lowering, dirty);
+    store_in_cpu(lowering,
+                 native_image_pointer(lowering->native, lowering->region->code->psect,
+                                      4 * (int64_t)lowering->index),
+                 offsetof(Cpu, at));
 }
 
 static bool has_operand(const Lowering *lowering, char letter) {

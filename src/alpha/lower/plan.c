@@ -188,19 +188,18 @@ static bool jumps_to_sum(const Region *region, uint32_t index) {
     return false;
 }
 
-/* A short loop that carries no register over from its last pass ends only if an AST or
- * another process changes memory. */
-static void mark_polling(Step *first, Step *last) {
-    enum { LONGEST_POLL = 16 };
-    AlphaRegisters written = 0, carried = 0;
-    if (last - first > LONGEST_POLL)
-        return;
-    for (const Step *step = first; step <= last; step++) {
-        carried |= step->reads & ~written;
-        written |= step->writes;
+/* Every cycle has a branch that does not go forward, a jump whose end is not known, or a call.
+ * Without ASTs, a safe point matters only to a loop that is waiting. */
+static void mark_safe_points(const Plan *plan, const Code *code, uint32_t index, Step *target) {
+    Step *step = &code->steps[index];
+    if (step->flow == FLOW_CALL) {
+        step->polls |= plan->watched;
+    } else if (target) {
+        const Code *there = plan->regions.items[target->region].code;
+        target->polls |= there != code || target <= step;
+    } else {
+        step->polls |= step->flow == FLOW_JUMP || is_direct(step);
     }
-    for (Step *step = first; step <= last && !(carried & written); step++)
-        step->polls = true;
 }
 
 static void mark_entries(Plan *plan, const Region *region) {
@@ -213,8 +212,8 @@ static void mark_entries(Plan *plan, const Region *region) {
             target = plan_step_at(plan, plan_target(region->code, i));
         if (target && target->region != step->region)
             target->is_entry = true;
-        else if (target && target <= step)
-            mark_polling(target, step);
+        mark_safe_points(plan, region->code, i, target);
+        step->may_fault = plan->watched && step_may_fault(step);
         /* A return point, or code that nothing names, such as a table of branches. */
         step[1].is_entry |= step->flow == FLOW_PAL ||
                             (transfers && (step->writes ? target != step + 1 : !step[1].label));
@@ -235,8 +234,8 @@ static void mark_stored_addresses(Plan *plan) {
         mark_entry(plan, module->transfer);
 }
 
-void plan_build(Plan *plan, const AlphaProgram *program) {
-    *plan = (Plan){.program = program};
+void plan_build(Plan *plan, const AlphaProgram *program, bool watched) {
+    *plan = (Plan){.program = program, .watched = watched};
     VEC_EACH(symbol, &program->module.symbols)
         plan->calls_establish |= strcmp((*symbol)->name, "LIB$ESTABLISH") == 0;
     lay_out(plan);
@@ -250,6 +249,33 @@ void plan_build(Plan *plan, const AlphaProgram *program) {
         mark_entries(plan, region);
     VEC_EACH(region, &plan->regions)
         trace_registers(plan, region);
+}
+
+static void note_value(Survey *survey, const Table *descriptors, const Expr *value) {
+    int64_t key[] = {value->kind == EXPR_PSECT ? (int64_t)value->psect->index : -1, value->value};
+    survey->takes_routine |= table_get(descriptors, (const char *)key, sizeof key) != NULL;
+    survey_note_value(survey, value);
+}
+
+void alpha_survey(const AlphaProgram *program, Survey *survey) {
+    Table descriptors = {0};
+    int64_t(*keys)[2] = xcalloc(program->procedures.count + 1, sizeof *keys), (*key)[2] = keys;
+    survey_note_module(survey, &program->module);
+    survey->is_wide = true;
+    VEC_EACH(each, &program->procedures) {
+        Symbol *procedure = *each;
+        survey->watches |= has_handler(&(Plan){0}, procedure);
+        if (procedure->global)
+            survey_note_routine(survey, procedure->name);
+        (*key)[0] = procedure->value.psect->index;
+        (*key)[1] = procedure->value.value;
+        table_put(&descriptors, (const char *)*key++, sizeof *key, procedure);
+    }
+    VEC_EACH(psect, &program->module.psects)
+        VEC_EACH(fixup, &(*psect)->fixups)
+            note_value(survey, &descriptors, &fixup->value);
+    table_free(&descriptors);
+    free(keys);
 }
 
 void plan_free(Plan *plan) {

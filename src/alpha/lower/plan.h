@@ -5,7 +5,8 @@
  * caller that gets back an address other than its own return point returns that in turn, down to
  * a loop in the runtime that looks it up. So every transfer is right, and the usual ones are fast.
  *
- * Within a region the registers are SSA values. Between regions they are in sb_cpu. */
+ * Within a region the registers are SSA values. Between regions they are in sb_cpu, and in a
+ * watched program (asm/survey.h) so they are at each instruction that may fault or trap. */
 #pragma once
 
 #include "alpha/lower/lower.h"
@@ -34,7 +35,8 @@ typedef struct Step {
     bool is_target; /* of a branch */
     bool is_entry;  /* can be reached with the registers in sb_cpu */
     bool starts_region;
-    bool polls; /* is in a loop that may be waiting for an AST to change memory */
+    bool polls;     /* a safe point comes before it */
+    bool may_fault; /* in a watched program: it reaches memory other than the stack */
     uint32_t region;
     const Fixup *fixup;
     const SourceLine *line; /* NULL for data that is run */
@@ -62,6 +64,7 @@ typedef struct Region {
 
 typedef struct Plan {
     const AlphaProgram *program;
+    bool watched;
     Code *codes; /* by psect */
     VEC(Region) regions;
     /* The module does arithmetic on code addresses, so that any instruction may be jumped to. */
@@ -70,7 +73,7 @@ typedef struct Plan {
 } Plan;
 
 /* plan.c */
-void plan_build(Plan *plan, const AlphaProgram *program);
+void plan_build(Plan *plan, const AlphaProgram *program, bool watched);
 void plan_free(Plan *plan);
 /* Where a branch goes: an EXPR_PSECT, unless it leaves the module. */
 Expr plan_target(const Code *code, uint32_t index);
@@ -79,10 +82,15 @@ Step *plan_step_at(const Plan *plan, Expr address);
 
 /* registers.c */
 void describe_step(Step *step);
+bool step_may_fault(const Step *step);
 void trace_registers(const Plan *plan, const Region *region);
 
 static inline bool is_direct(const Step *step) {
     return step->word >> SHIFT_OP >= 0x30;
+}
+
+static inline AlphaRegisters dirty_after(const Step *step) {
+    return (step->may_fault ? 0 : step->dirty) | step->writes;
 }
 
 static inline bool goes_on(const Step *step) {

@@ -38,7 +38,7 @@ static void add_blocks(Lowering *lowering) {
             load_registers(lowering, step->live);
             LLVMBuildBr(native->builder, lowering->blocks[i]);
         }
-        native_add_entry(native, region->code->psect, 4 * (region->first + i), ENTRY_KIND_ALPHA,
+        native_add_entry(native, region->code->psect, 4 * (region->first + i), ENTRY_KIND_ALPHA, 0,
                          lowering->function);
     }
 }
@@ -102,6 +102,10 @@ static void add_instructions(Lowering *lowering) {
         lowering->index = i;
         lowering->name = step->opcode == ALPHA_RESERVED ? NULL : alpha_opcodes[step->opcode].name;
         native_locate(native, (Location){psect->flags & PSECT_MIX ? NULL : step->line, 0});
+        if (step->polls)
+            native_safe_point(native);
+        if (step->may_fault)
+            expose_state(lowering, step->dirty);
         families[step->opcode](lowering);
         bool ends_block =
             i + 1 == region->end || step[1].is_leader || step[1].is_entry || lowering->is_spare;
@@ -116,8 +120,7 @@ void lower_region(Lowering lowering) {
     Native *native = lowering.native;
     const Region *region = lowering.region;
     uint32_t size = region->end - region->first;
-    /* A handler that changes the PC after a fault needs the registers where it can find them. */
-    lowering.in_memory = lowering.is_spare || region->is_guarded || !native->options.optimize;
+    lowering.in_memory = lowering.is_spare || !native->options.optimize;
     lowering.blocks = xcalloc(2 * (size_t)size, sizeof(Block));
     lowering.doors = lowering.blocks + size;
     Value establishing =

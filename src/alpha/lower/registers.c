@@ -63,6 +63,13 @@ void describe_step(Step *step) {
         step->reads |= step->writes;
 }
 
+bool step_may_fault(const Step *step) {
+    unsigned base = alpha_register(step->word, SHIFT_RB);
+    return (in_family(step, "load") || in_family(step, "store") ||
+            in_family(step, "store_conditional")) &&
+           base != ALPHA_SP;
+}
+
 /* The steps that follow with the registers still in SSA form. */
 typedef struct Successors {
     Step *steps[2];
@@ -92,9 +99,8 @@ static bool spread_dirty(const Plan *plan, const Region *region) {
         for (int way = 0; way < 2; way++) {
             if (!next.steps[way])
                 continue;
-            changed |=
-                next.steps[way] <= step && ((step->dirty | step->writes) & ~next.steps[way]->dirty);
-            next.steps[way]->dirty |= step->dirty | step->writes;
+            changed |= next.steps[way] <= step && (dirty_after(step) & ~next.steps[way]->dirty);
+            next.steps[way]->dirty |= dirty_after(step);
         }
     }
     return changed;
@@ -109,7 +115,8 @@ static bool spread_live(const Plan *plan, const Region *region) {
         AlphaRegisters after = next.leaves ? step->dirty : 0;
         for (int way = 0; way < 2; way++)
             after |= next.steps[way] ? next.steps[way]->live : 0;
-        AlphaRegisters live = step->reads | (after & ~step->writes);
+        AlphaRegisters live =
+            step->reads | (after & ~step->writes) | (plan->watched ? step->dirty : 0);
         changed |= live != step->live;
         step->live = live;
     }

@@ -36,6 +36,8 @@ Value get_register(Lowering *lowering, unsigned reg);
 void set_register(Lowering *lowering, unsigned reg, Value value);
 void load_registers(Lowering *lowering, AlphaRegisters set);
 void store_registers(Lowering *lowering, AlphaRegisters set);
+/* In a watched program, makes sb_cpu exact for a fault or a trap in this instruction. */
+void expose_state(Lowering *lowering, AlphaRegisters dirty);
 /* The registers that the instruction's fields name, integer or floating as its syntax says. */
 unsigned register_a(const Lowering *lowering);
 unsigned register_c(const Lowering *lowering);

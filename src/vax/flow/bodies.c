@@ -13,7 +13,7 @@ enum {
     /* Inlining is held to this depth of calls, so that a chain cannot become one huge function. */
     DEEPEST_INLINING = 3,
     LONGEST_INLINED = 80,
-    MASK_TRAP_ENABLES = 0xC000,
+    MASK_TRAP_ENABLES = MASK_IV | MASK_DV,
     ARGUMENT_REGISTERS = 0x3F << 16 | 1 << 25,
 };
 
@@ -21,8 +21,14 @@ static void raise_form(Routine *routine, RoutineForm form) {
     routine->form = form > routine->form ? form : routine->form;
 }
 
-static void need_activation(Routine *routine) {
-    routine->form = ROUTINE_THREADED;
+/* For what depends on true frames, or on the state of other routines. */
+static void need_watching(Flow *flow, Routine *routine, RoutineForm form) {
+    flow->watches = true;
+    raise_form(routine, form);
+}
+
+static void need_activation(Flow *flow, Routine *routine) {
+    need_watching(flow, routine, ROUTINE_THREADED);
     routine->needs_activation = true;
 }
 
@@ -69,11 +75,10 @@ static void study_frame_use(Flow *flow, Routine *routine, Step *step, unsigned i
     if (is_offset && operand->value.value < 0)
         return;
     if (is_offset && (access == 'r' || operand->deferred)) {
-        raise_form(routine, ROUTINE_OPEN);
+        need_watching(flow, routine, ROUTINE_OPEN);
         return;
     }
-    need_activation(routine);
-    flow->has_handlers = true;
+    need_activation(flow, routine);
     if (!flow->is_vax && !routine->is_call && is_offset && !operand->value.value && access != 'a')
         flow_refuse(flow, step, operand_location(step, operand), "JSBHANDLER",
                     "establish it in a routine for CALLS",
@@ -99,7 +104,7 @@ static void study_operands(Flow *flow, Routine *routine, Step *step) {
     routine->uses_ap |=
         step->writes & ap || (step->reads & ap && !(reads_arguments && routine->is_call));
     if (step->writes & REGISTER_BIT(REG_FP))
-        need_activation(routine);
+        need_activation(flow, routine);
 }
 
 static void study_control(Flow *flow, Routine *routine, Step *step) {
@@ -111,23 +116,22 @@ static void study_control(Flow *flow, Routine *routine, Step *step) {
         else
             raise_form(routine, step->control == CONTROL_JSB && flow->is_vax ? ROUTINE_THREADED
                                                                              : ROUTINE_OPEN);
-        if (calls_external(step, "LIB$ESTABLISH")) {
-            need_activation(routine);
-            flow->has_handlers = true;
-        }
+        if (calls_external(step, "LIB$ESTABLISH"))
+            need_activation(flow, routine);
+        flow->may_inherit_psw |= step->control == CONTROL_JSB && !step->callee;
         break;
     case CONTROL_BRANCH:
     case CONTROL_JUMP:
         if (!step->target)
-            raise_form(routine, ROUTINE_THREADED);
+            need_watching(flow, routine, ROUTINE_THREADED);
         break;
     case CONTROL_RET:
         if (!routine->is_call)
-            need_activation(routine);
+            need_activation(flow, routine);
         break;
     case CONTROL_RSB:
         if (routine->is_call)
-            raise_form(routine, ROUTINE_THREADED);
+            need_watching(flow, routine, ROUTINE_THREADED);
         if (routine->is_call && !flow->is_vax)
             flow_refuse(flow, step, step->insn.where, "RSBINCALL", "return with RET",
                         "RSB can be reached from %s, a routine for CALLS", routine->name);
@@ -137,11 +141,13 @@ static void study_control(Flow *flow, Routine *routine, Step *step) {
 }
 
 static void study_stack(Flow *flow, Routine *routine) {
-    const Node *node = flow_trace_stack(flow, routine);
+    bool looks_up = false;
+    const Node *node = flow_trace_stack(flow, routine, &looks_up);
+    if (looks_up)
+        need_watching(flow, routine, ROUTINE_OPEN);
     if (!node)
         return;
-    raise_form(routine, ROUTINE_THREADED);
-    flow->has_handlers |= routine->is_call;
+    need_watching(flow, routine, ROUTINE_THREADED);
     if (!flow->is_vax && !routine->is_call && !flow->statements_failed)
         flow_refuse(flow, node->step, node->step->insn.where, "UPLEVSTK",
                     "balance the stack and pass values in registers",
@@ -166,6 +172,13 @@ static void choose_preserved(Flow *flow, Routine *routine) {
         routine->preserved &= ~REGISTER_BIT(REG_AP);
 }
 
+/* A list that comes from elsewhere may not be there to be read. */
+static bool may_be_seen(const Routine *routine, const Step *step) {
+    return step->polls || step->may_signal || step->uses_pointer ||
+           (step->may_fault &&
+            (!routine->is_call || routine->is_public || routine->called_by_callg));
+}
+
 static void study_routine(Flow *flow, Routine *routine, int64_t *allowance) {
     routine->checks_psw = routine->is_call ? routine->mask & MASK_TRAP_ENABLES : flow->sets_psw;
     if (gather(flow, routine, allowance)) {
@@ -175,16 +188,19 @@ static void study_routine(Flow *flow, Routine *routine, int64_t *allowance) {
             routine->checks_psw |= flow_sets_trap_enables(step);
             routine->reads_argument_registers |=
                 routine->is_call && step->reads & ARGUMENT_REGISTERS;
+            routine->uses_pointer |= step->uses_pointer;
+            if (flow->watched && may_be_seen(routine, step))
+                raise_form(routine, ROUTINE_OPEN);
             study_operands(flow, routine, step);
             study_control(flow, routine, step);
         }
         study_stack(flow, routine);
     } else {
         routine->writes = GENERAL_REGISTERS;
-        need_activation(routine);
-        flow->has_handlers = true;
+        need_activation(flow, routine);
     }
     choose_preserved(flow, routine);
+    flow->may_inherit_psw |= !routine->is_call && routine->is_public;
     if (routine->body.count > LONGEST_BODY || routine->global_labels.count)
         raise_form(routine, ROUTINE_THREADED);
     if (routine->checks_psw || routine->reads_argument_registers || flow->keep_registers ||
@@ -199,17 +215,18 @@ static void inherit(Flow *flow, Routine *caller, const Step *call, Worklist *wor
         raise_form(caller, ROUTINE_OPEN);
     if (call->control == CONTROL_JSB) {
         if (callee->needs_activation)
-            need_activation(caller);
+            need_activation(flow, caller);
         if (callee->form == ROUTINE_THREADED && flow->is_vax)
             raise_form(caller, ROUTINE_THREADED);
         caller->uses_ap |= callee->uses_ap;
         caller->checks_psw |= callee->checks_psw;
     }
+    caller->uses_pointer |= callee->uses_pointer;
     if (callee != caller && callee->height >= caller->height && caller->height <= DEEPEST_INLINING)
         caller->height = callee->height + 1;
     if (before.form != caller->form || before.needs_activation != caller->needs_activation ||
         before.uses_ap != caller->uses_ap || before.checks_psw != caller->checks_psw ||
-        before.height != caller->height)
+        before.uses_pointer != caller->uses_pointer || before.height != caller->height)
         worklist_add(work, caller);
 }
 
@@ -240,15 +257,45 @@ static bool is_worth_inlining(const Routine *routine) {
            (!loops || routine->callers.count + routine->is_public == 1);
 }
 
+/* Settles routines from the leaves up. Those that are left recurse, or call one that does. */
+static void find_recursion(Flow *flow) {
+    Worklist work = {0};
+    VEC_EACH(routine, &flow->routines)
+        VEC_EACH(caller, &(*routine)->callers)
+            caller->routine->unsettled_callees++;
+    VEC_EACH(routine, &flow->routines)
+        if (!(*routine)->unsettled_callees)
+            worklist_add(&work, *routine);
+    for (Routine *callee; (callee = worklist_take(&work));)
+        VEC_EACH(caller, &callee->callers)
+            if (!--caller->routine->unsettled_callees)
+                worklist_add(&work, caller->routine);
+    VEC_EACH(each, &flow->routines) {
+        Routine *routine = *each;
+        routine->recurses = routine->unsettled_callees && routine->callers.count;
+        if (routine->recurses && flow->watched)
+            raise_form(routine, ROUTINE_OPEN);
+    }
+}
+
+/* A cycle of calls may pass through other modules, so any routine that calls starts at a safe
+ * point. */
+static void poll_before_calls(Routine *routine) {
+    VEC_EACH(node, &routine->body)
+        if (step_is_call(node->step) && !step_calls_closed(node->step) && routine->first)
+            routine->first->polls = true;
+}
+
 void flow_build_bodies(Flow *flow) {
     Worklist work = {0};
     int64_t allowance = (int64_t)flow->steps.count + LONGEST_BODY;
     VEC_EACH(routine, &flow->routines)
         flow->sets_psw |= (*routine)->mask & MASK_TRAP_ENABLES;
-    VEC_EACH(routine, &flow->routines) {
+    VEC_EACH(routine, &flow->routines)
         study_routine(flow, *routine, &allowance);
+    find_recursion(flow);
+    VEC_EACH(routine, &flow->routines)
         worklist_add(&work, *routine);
-    }
     thread_routines_with_labels(flow);
     for (Routine *callee; (callee = worklist_take(&work));)
         VEC_EACH(caller, &callee->callers)
@@ -257,6 +304,9 @@ void flow_build_bodies(Flow *flow) {
         Routine *routine = *each;
         routine->no_inline = !is_worth_inlining(routine);
         routine->takes_register_arguments = routine->form == ROUTINE_CLOSED && !routine->uses_ap &&
-                                            routine->called_by_calls && !routine->called_by_callg;
+                                            !routine->uses_pointer && routine->called_by_calls &&
+                                            !routine->called_by_callg;
+        if (flow->watched)
+            poll_before_calls(routine);
     }
 }

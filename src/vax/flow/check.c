@@ -40,13 +40,13 @@ static void check_compiler_rules(Flow *flow, Step *step) {
         if (to->mode == MODE_AUTOINCREMENT && to->reg == REG_SP && to->deferred)
             flow_refuse(flow, step, where, "COROUTINE", "call the other routine through a register",
                         "the compiler dialect has no coroutines");
-        if (step->next && step->next->family == FAMILY_branch && !flow->statements_failed)
-            flow_refuse(flow, step->next, step->next->insn.where, "CCAFTERJSB",
-                        "return a status in R0",
-                        "this tests condition codes that a subroutine returned");
     }
     if (flow->statements_failed)
         return;
+    if (step->reads & step->foreign_flags && step->family != FAMILY_movpsl &&
+        step->family != FAMILY_psw)
+        flow_refuse(flow, step, where, "CCAFTERJSB", "pass a status in a register",
+                    "this tests condition codes that come through a JSB or an RSB");
     /* Data may follow a CALLS, since that is how $EXIT ends a routine. */
     if (step_goes_on(step) && !step->next && step->control != CONTROL_CALL &&
         step->control != CONTROL_CASE && is_data(flow, psect, step->next_offset))
@@ -113,7 +113,48 @@ static void check_linkage(Flow *flow, size_t index) {
                       "restores", "declares that as output");
 }
 
+static void arrive(Steps *pending, Step *step, RegisterSet flags) {
+    if (step && flags & ~step->foreign_flags) {
+        step->foreign_flags |= flags;
+        VEC_PUSH(pending, step);
+    }
+}
+
+/* Returns whether any instruction reads them. */
+static bool spread_foreign_flags(Steps *pending) {
+    bool read = false;
+    while (pending->count) {
+        const Step *step = VEC_POP(pending);
+        bool changes_psw = step->family == FAMILY_psw;
+        read |= !changes_psw && step->reads & step->foreign_flags;
+        for (uint32_t i = 0; i < step_successor_count(step); i++)
+            arrive(pending, step_successor(step, i), step->foreign_flags & ~step->writes);
+    }
+    return read;
+}
+
+/* The compiler dialect carries condition codes only into a module's own subroutines, and for
+ * MOVPSL. The rest are left marked, to be refused. */
+static void find_foreign_flags(Flow *flow) {
+    Steps pending = {0};
+    for (int is_public = 0; is_public <= 1; is_public++) {
+        VEC_EACH(step, &flow->steps)
+            (*step)->foreign_flags = 0;
+        VEC_EACH(routine, &flow->routines)
+            if (!(*routine)->is_call && (*routine)->is_public == is_public)
+                arrive(&pending, (*routine)->first, ALL_FLAGS);
+        VEC_EACH(step, &flow->steps)
+            if ((*step)->control == CONTROL_JSB && is_public)
+                arrive(&pending, (*step)->next, ALL_FLAGS);
+        flow->carries_flags |= spread_foreign_flags(&pending);
+    }
+    VEC_FREE(&pending);
+}
+
 void flow_check(Flow *flow) {
+    flow->carries_flags = flow->is_vax;
+    if (!flow->is_vax)
+        find_foreign_flags(flow);
     for (size_t i = 0; i < flow->steps.count; i++) {
         Step *step = flow->steps.items[i];
         if (step->decoded)

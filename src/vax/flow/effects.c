@@ -147,6 +147,7 @@ static void describe_memory_operand(Step *step, unsigned index) {
         access == 'w' || access == 'm' || (access == 'v' && changes_field(step->insn.opcode));
     if (operand->index != REG_NONE)
         step->reads |= REGISTER_BIT(operand->index);
+    step->names_stack |= operand->index == REG_SP;
     if (operand->mode == MODE_ADDRESS)
         return;
     step->reads |= REGISTER_BIT(operand->reg);
@@ -195,6 +196,9 @@ void flow_describe_step(Flow *flow, Step *step) {
             describe_memory_operand(step, i);
     }
     describe_implicit_operands(flow, step);
+    step->moves_stack = step->writes & REGISTER_BIT(REG_SP) || step_is_call(step) ||
+                        step->control == CONTROL_RSB || step->family == FAMILY_push ||
+                        step->family == FAMILY_pushr || step->family == FAMILY_popr;
     RegisterSet untracked = REGISTER_BIT(31) | REGISTER_BIT(REG_PC) | REGISTER_BIT(REG_SP);
     step->reads &= ~untracked;
     step->writes &= ~untracked;

@@ -3,11 +3,12 @@
 
 #include <stdarg.h>
 
-void flow_analyse(Flow *flow, VaxProgram *program, bool keep_registers, Diagnostics *diag) {
+void flow_analyse(Flow *flow, VaxProgram *program, FlowOptions options, Diagnostics *diag) {
     *flow = (Flow){.program = program,
                    .diag = diag,
                    .is_vax = program->dialect == DIALECT_VAX,
-                   .keep_registers = keep_registers,
+                   .keep_registers = options.keep_registers,
+                   .watched = options.watched,
                    .statements_failed = diag->errors > 0};
     flow_link_steps(flow);
     flow_find_routines(flow);
@@ -31,6 +32,7 @@ void flow_free(Flow *flow) {
     VEC_FREE(&flow->steps);
     VEC_FREE(&flow->resumable);
     VEC_FREE(&flow->threaded);
+    VEC_FREE(&flow->spare);
     table_free(&flow->step_at);
     table_free(&flow->routine_at);
     table_free(&flow->entry_at);

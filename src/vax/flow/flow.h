@@ -3,12 +3,26 @@
  * A routine is compiled in one of three ways, the cheapest that keeps its meaning:
  *   closed    It never leaves the module. Registers are arguments and results; it has no frame.
  *   open      It calls out, or looks at its frame. Registers pass through sb_cpu at its edges.
- *   threaded  It has a handler, jumps to computed addresses or handles return addresses. Its
- *             registers stay in sb_cpu, and JSB and RSB push and pop as on a VAX.
+ *   threaded  It has a handler, jumps to computed addresses or handles return addresses. It can be
+ *             entered at many places, and JSB and RSB push and pop as on a VAX.
  * A closed or open routine has a body of its own, so code that routines share is compiled for each.
- * All threaded code is one body. */
+ * All threaded code is one body.
+ *
+ * In a watched program (asm/survey.h) sb_cpu and memory are exact wherever anything might look: at
+ * each call, safe point, and instruction that may fault or trap. A routine with any of these is not
+ * closed. Every instruction is also in the spare body, where control goes on when it comes to a
+ * place that no other body expects it at.
+ *
+ * What the lowering may rely on:
+ *   1. Before a node, a register or a live condition code that is not `dirty` is right in sb_cpu.
+ *   2. Nothing is dirty at an entry: whatever goes there stores first.
+ *   3. Except in an open routine that is not watched, a dirty register is live.
+ *   4. What is live was written or loaded on every path to the node.
+ *   5. A closed routine calls only closed routines. */
 #pragma once
 
+#include "asm/survey.h"
+#include "base/abi.h"
 #include "base/table.h"
 #include "vax/program.h"
 
@@ -58,8 +72,16 @@ typedef struct Step {
     RegisterSet writes;
     RegisterSet declared_writes; /* from .SET_REGISTERS */
     bool writes_memory;
-    bool names_stack;  /* uses SP or FP other than to push a longword */
-    bool polls_memory; /* may be waiting for an AST to change what it reads */
+    bool names_stack; /* uses SP or FP other than to push a longword */
+    bool moves_stack;
+    bool uses_memory;        /* other than to push */
+    bool uses_pointer;       /* which might lead anywhere, the stack included */
+    bool may_fault;          /* in the hardware or in the runtime, with no chance to store first */
+    bool may_signal;         /* by a test of its own, with no trap enabled */
+    bool polls;              /* a safe point comes before it */
+    bool closes_subroutines; /* a JSB comes back to it, which may be a loop in threaded code */
+    bool has_door;           /* is an entry of the threaded body */
+    RegisterSet foreign_flags; /* the condition codes that may come from another routine */
     bool labelled, decoded, reported;
 
     uint32_t next_offset; /* past any CASE table */
@@ -81,11 +103,12 @@ typedef struct Step {
 typedef struct Node {
     Step *step;
     RegisterSet live_in, live_out;
-    RegisterSet dirty; /* before it, in an open routine: registers newer than sb_cpu's */
+    RegisterSet dirty; /* before it: registers newer than sb_cpu's */
     int32_t depth;     /* before it: bytes pushed since entry */
     bool reached;
     bool is_entry; /* threaded code that can be reached through its address */
-    void *block;   /* the lowering's */
+    bool starts_piece;
+    void *block; /* the lowering's */
 } Node;
 
 typedef VEC(Node) Body;
@@ -111,10 +134,12 @@ typedef struct Routine {
     bool needs_activation; /* of the CALL routine that it runs under */
     bool checks_psw;       /* its trap enables may be set */
     bool uses_ap;          /* other than to read an argument */
+    bool uses_pointer;     /* or calls one that does */
     bool called_by_calls, called_by_callg;
     bool reads_argument_registers;
     bool takes_register_arguments;
-    bool no_inline;
+    bool no_inline, recurses;
+    unsigned unsettled_callees;
     unsigned height;
     uint32_t arguments; /* a bit for each longword that it reads at AP */
 
@@ -134,26 +159,36 @@ typedef struct Routine {
 
 typedef VEC(Routine *) Routines;
 
+typedef struct FlowOptions {
+    bool keep_registers; /* for a debugger: every register holds its true value everywhere */
+    bool watched;
+} FlowOptions;
+
 typedef struct Flow {
     VaxProgram *program;
     Diagnostics *diag;
     Arena arena;
-    bool is_vax;         /* the dialect */
-    bool keep_registers; /* for a debugger: every register holds its true value everywhere */
-    bool wide;           /* registers need all 64 bits */
+    bool is_vax; /* the dialect */
+    bool keep_registers, watched;
+    bool watches; /* it does something that needs the whole program to be watched */
+    bool wide;    /* its instructions use all 64 bits */
     bool names_r12;
     bool statements_failed; /* the image has gaps, which must not give errors of their own */
-    bool sets_psw, has_handlers;
+    bool sets_psw;
+    bool may_inherit_psw; /* by a JSB to or from another module */
+    bool carries_flags;   /* through JSB and RSB */
+    bool switches_stacks;
     Steps steps; /* by address */
     Table step_at, routine_at, entry_at;
     Routines routines; /* by address */
     Steps resumable;   /* labels that threaded code may reach through their addresses */
-    Body threaded;
+    Body threaded, spare;
     uint32_t visits;
 } Flow;
 
 /* Finds the routines and reports what is wrong with them. With no errors, `flow` is then ready. */
-void flow_analyse(Flow *flow, VaxProgram *program, bool keep_registers, Diagnostics *diag);
+void flow_analyse(Flow *flow, VaxProgram *program, FlowOptions options, Diagnostics *diag);
+void flow_survey(const Flow *flow, Survey *survey);
 void flow_free(Flow *flow);
 
 /* Points each step's `node` into this body. */
@@ -177,8 +212,22 @@ RegisterSet flow_carried(const Flow *flow, bool is_call);
 RegisterSet flow_returned(const Flow *flow, const Routine *routine, const Node *node);
 /* The registers that a closed routine takes as arguments, besides SP. */
 RegisterSet flow_parameters(const Routine *routine);
+/* What is newer than sb_cpu once an instruction has begun, and once it has ended. */
+RegisterSet flow_dirty_during(const Flow *flow, const Node *node);
+RegisterSet flow_dirty_after(const Flow *flow, const Node *node);
+/* Whether a body tests the trap enables. A NULL routine stands for threaded or spare code. */
+bool flow_checks_enables(const Flow *flow, const Routine *routine, bool is_spare);
+bool flow_may_trap(const Step *step, bool checks_enables);
+/* Whether a memory operand's bytes are certain to be there: on the stack, or within its psect. */
+bool flow_operand_is_sure(const Step *step, unsigned index);
+bool flow_is_within_psect(const Expr *place, int64_t offset, int64_t size);
 /* Whether threaded code does this JSB by pushing and jumping. */
 bool flow_jsb_is_jump(const Flow *flow, const Step *step);
+
+/* Whether it is reached through its address: by other modules, or by spare code. */
+static inline bool flow_has_entry(const Flow *flow, const Routine *routine) {
+    return routine->is_public || (flow->watched && !routine->is_call);
+}
 
 static inline unsigned step_operand_count(const Step *step) {
     return vax_opcodes[step->insn.opcode].operand_count;
@@ -202,6 +251,10 @@ static inline const Symbol *operand_external(const VaxOperand *operand) {
     const Expr *value = &operand->value;
     return operand_is_direct(operand) && value->kind == EXPR_SYMBOL && !value->value ? value->symbol
                                                                                      : NULL;
+}
+
+static inline bool step_is_call(const Step *step) {
+    return step->control == CONTROL_CALL || step->control == CONTROL_JSB;
 }
 
 static inline bool step_calls_closed(const Step *step) {

@@ -10,11 +10,13 @@ void flow_check(Flow *flow);           /* check.c */
 void flow_build_threaded(Flow *flow);  /* threaded.c */
 void flow_trace_registers(Flow *flow); /* registers.c */
 
-void flow_find_polling(Flow *flow);              /* polling.c */
+void flow_find_safe_points(Flow *flow);          /* loops.c */
+void flow_find_hazards(Step *step);              /* hazards.c */
 void flow_describe_step(Flow *flow, Step *step); /* effects.c */
-/* Follows SP through a body. Returns the first instruction that reaches the routine's return
- * address or frame by way of SP, or returns with SP moved; or NULL. */
-const Node *flow_trace_stack(Flow *flow, Routine *routine); /* stack.c */
+/* Follows SP through a body (stack.c). Returns the first instruction that reaches the routine's
+ * return address or frame by way of SP, or returns with SP moved; or NULL. Sets `looks_up` if the
+ * routine may reach those, or its callers', in any other way. */
+const Node *flow_trace_stack(Flow *flow, Routine *routine, bool *looks_up);
 
 static inline void *flow_find(const Table *table, const Psect *psect, int64_t offset) {
     Spot spot = {psect->index, (uint32_t)offset};

@@ -13,11 +13,11 @@ RegisterSet flow_kept_across(const Flow *flow, const Step *call) {
 }
 
 RegisterSet flow_carried(const Flow *flow, bool is_call) {
-    return GENERAL_REGISTERS | (flow->is_vax && !is_call ? ALL_FLAGS : 0);
+    return GENERAL_REGISTERS | (flow->carries_flags && !is_call ? ALL_FLAGS : 0);
 }
 
-static bool is_call(const Step *step) {
-    return step->control == CONTROL_CALL || step->control == CONTROL_JSB;
+bool flow_checks_enables(const Flow *flow, const Routine *routine, bool is_spare) {
+    return routine ? routine->checks_psw : flow->sets_psw || (is_spare && flow->may_inherit_psw);
 }
 
 static RegisterSet changed_by_callee(const Flow *flow, const Step *step) {
@@ -43,11 +43,16 @@ static void find_modified(Flow *flow) {
     }
 }
 
-static RegisterSet dirty_after(const Flow *flow, const Node *node) {
+RegisterSet flow_dirty_during(const Flow *flow, const Node *node) {
+    return flow->watched && node->step->may_fault ? 0 : node->dirty;
+}
+
+RegisterSet flow_dirty_after(const Flow *flow, const Node *node) {
     const Step *step = node->step;
-    if (is_call(step) && !step_calls_closed(step))
-        return step->control == CONTROL_CALL ? ALL_FLAGS : 0;
-    return node->dirty | step->writes | changed_by_callee(flow, step);
+    RegisterSet sp = step->moves_stack ? REGISTER_BIT(REG_SP) : 0;
+    if (step_is_call(step) && !step_calls_closed(step))
+        return sp | (step->control == CONTROL_CALL ? ALL_FLAGS : 0);
+    return flow_dirty_during(flow, node) | sp | step->writes | changed_by_callee(flow, step);
 }
 
 static void find_dirty(const Flow *flow, Body *body) {
@@ -55,10 +60,10 @@ static void find_dirty(const Flow *flow, Body *body) {
     for (bool changed = true; changed;) {
         changed = false;
         VEC_EACH(node, body) {
-            RegisterSet dirty = dirty_after(flow, node);
+            RegisterSet dirty = flow_dirty_after(flow, node);
             for (uint32_t i = 0; i < step_successor_count(node->step); i++) {
                 const Step *next = step_successor(node->step, i);
-                if (next && dirty & ~next->node->dirty) {
+                if (next && !next->node->is_entry && dirty & ~next->node->dirty) {
                     next->node->dirty |= dirty;
                     changed |= next->node <= node;
                 }
@@ -78,56 +83,82 @@ RegisterSet flow_returned(const Flow *flow, const Routine *routine, const Node *
            ~(routine->is_call ? AP_AND_FP : 0);
 }
 
-/* `routine` is NULL for threaded code, whose registers are always in sb_cpu. */
-static RegisterSet live_after(const Flow *flow, const Routine *routine, const Node *node) {
+/* One body's liveness. `routine` is NULL for threaded and spare code. */
+typedef struct Liveness {
+    const Flow *flow;
+    const Routine *routine;
+    bool keeps_dirty, checks_enables;
+    RegisterSet shown; /* to a debugger */
+    Worklist *work;
+} Liveness;
+
+/* An entry loads its own registers. */
+static RegisterSet wanted_by(const Step *step) {
+    return !step ? 0 : step->node->live_in & (step->node->is_entry ? ALL_FLAGS : ~(RegisterSet)0);
+}
+
+static RegisterSet live_after(const Liveness *liveness, const Node *node) {
+    const Flow *flow = liveness->flow;
+    const Routine *routine = liveness->routine;
     const Step *step = node->step;
-    RegisterSet live = !routine               ? GENERAL_REGISTERS
-                       : flow->keep_registers ? R0_TO_R11 | AP_AND_FP
-                                              : 0;
+    RegisterSet live = liveness->shown;
+    if (liveness->keeps_dirty)
+        live |= flow_dirty_after(flow, node) & GENERAL_REGISTERS;
+    if (flow->watched && flow_may_trap(step, liveness->checks_enables))
+        live |= ALL_FLAGS;
+    if (!routine && flow_jsb_is_jump(flow, step))
+        return step->target ? wanted_by(step->target) : ALL_FLAGS;
     for (uint32_t i = 0; i < step_successor_count(step); i++)
-        if (step_successor(step, i))
-            live |= step_successor(step, i)->node->live_in;
+        live |= wanted_by(step_successor(step, i));
+    if (step->control == CONTROL_RSB && flow->carries_flags && liveness->keeps_dirty)
+        live |= ALL_FLAGS;
     if (routine)
         return live | (step->control == CONTROL_RET || step->control == CONTROL_RSB
                            ? flow_returned(flow, routine, node)
                            : 0);
-    if (flow_jsb_is_jump(flow, step))
-        return step->target ? step->target->node->live_in : flow_carried(flow, false);
-    bool leaves =
-        step->control == CONTROL_RSB ||
-        ((step->control == CONTROL_JUMP || step->control == CONTROL_BRANCH) && !step->target);
-    return live | (leaves ? flow_carried(flow, false) : 0);
+    bool jumps =
+        (step->control == CONTROL_JUMP || step->control == CONTROL_BRANCH) && !step->target;
+    return live | (jumps ? ALL_FLAGS : 0);
 }
 
-static RegisterSet live_before(const Flow *flow, const Routine *routine, const Node *node,
-                               Worklist *work) {
+static RegisterSet live_before(const Liveness *liveness, const Node *node) {
+    const Flow *flow = liveness->flow;
     const Step *step = node->step;
-    RegisterSet live = node->live_out, always = 0;
-    if (!routine || flow->keep_registers)
-        always = !routine ? GENERAL_REGISTERS : R0_TO_R11 | AP_AND_FP;
+    RegisterSet live = node->live_out, always = liveness->shown;
+    if (liveness->keeps_dirty)
+        always |= node->dirty & GENERAL_REGISTERS;
     if (step_calls_closed(step)) {
         Routine *callee = step->callee;
         RegisterSet results = changed_by_callee(flow, step);
         if (live & results & ~callee->outputs) {
             callee->outputs |= live & results;
-            worklist_add(work, callee);
+            worklist_add(liveness->work, callee);
         }
         live = (live & ~results) | flow_parameters(callee);
-    } else if (is_call(step) && routine) {
-        live = node->dirty & flow_carried(flow, step->control == CONTROL_CALL);
+    } else if (step_is_call(step) && (liveness->routine || !flow_jsb_is_jump(flow, step))) {
+        RegisterSet carried = flow_carried(flow, step->control == CONTROL_CALL);
+        /* Condition codes are stored only if they are known to be wanted. */
+        live = carried & (node->dirty | ALL_FLAGS);
     }
     return (live & ~step->writes) | step->reads | always;
 }
 
 static void find_live(const Flow *flow, const Routine *routine, Body *body, Worklist *work) {
+    bool is_spare = body == &flow->spare;
+    const Liveness liveness = {flow,
+                               routine,
+                               !routine || (flow->watched && routine->form == ROUTINE_OPEN),
+                               flow_checks_enables(flow, routine, is_spare),
+                               flow->keep_registers && !is_spare ? R0_TO_R11 | AP_AND_FP : 0,
+                               work};
     flow_enter(body);
     /* Sweeping each way in turn settles a long chain of branches, whichever way they point. */
     for (bool changed = true, backward = true; changed; backward = !backward) {
         changed = false;
         for (size_t i = 0; i < body->count; i++) {
             Node *node = &body->items[backward ? body->count - 1 - i : i];
-            node->live_out = live_after(flow, routine, node);
-            RegisterSet live = node->live_in | live_before(flow, routine, node, work);
+            node->live_out = live_after(&liveness, node);
+            RegisterSet live = node->live_in | live_before(&liveness, node);
             changed |= live != node->live_in;
             node->live_in = live;
         }
@@ -147,20 +178,30 @@ static void settle(Flow *flow, Worklist *work) {
     }
 }
 
+/* Its prologue moves SP, and leaves that to be stored. */
+static void trace_open_routine(const Flow *flow, Routine *routine) {
+    flow_enter(&routine->body);
+    if (routine->first)
+        routine->first->node->dirty = REGISTER_BIT(REG_SP);
+    find_dirty(flow, &routine->body);
+}
+
 void flow_trace_registers(Flow *flow) {
     Worklist work = {0};
     find_modified(flow);
     VEC_EACH(each, &flow->routines) {
         Routine *routine = *each;
         if (routine->form == ROUTINE_OPEN)
-            find_dirty(flow, &routine->body);
-        if (routine->is_public)
+            trace_open_routine(flow, routine);
+        if (flow_has_entry(flow, routine))
             routine->outputs = routine->modified & flow_carried(flow, routine->is_call);
         if (routine->form != ROUTINE_THREADED)
             worklist_add(&work, routine);
     }
+    find_dirty(flow, &flow->threaded);
     do {
         settle(flow, &work);
         find_live(flow, NULL, &flow->threaded, &work);
+        find_live(flow, NULL, &flow->spare, &work);
     } while (work.items.count);
 }

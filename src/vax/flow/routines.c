@@ -1,8 +1,6 @@
 /* Finds the entry points: those declared, and in the VAX dialect those that use implies. */
 #include "vax/flow/internal.h"
 
-enum { MASK_REGISTERS = 0x0FFF, MASK_RESERVED = 0x3000 };
-
 typedef struct Finder {
     Flow *flow;
     Table label_at;

@@ -4,10 +4,13 @@
 
 /* Depths are bytes pushed since entry, so the return address lies between depths 0 and -4. */
 typedef struct Tracer {
-    const Flow *flow;
+    Flow *flow;
     const Routine *routine;
     int64_t depth;
-    bool known, trespasses;
+    bool known, trespasses, looks_up;
+    /* For each register that is given an address on the stack or in the argument list: the least
+     * displacement from it that reaches the frame or the count. */
+    int64_t *reach;
 } Tracer;
 
 static void note_access(Tracer *tracer, int64_t offset, unsigned size) {
@@ -15,11 +18,13 @@ static void note_access(Tracer *tracer, int64_t offset, unsigned size) {
     /* A JSB routine may read what its caller pushed; a CALL routine's frame may not be there. */
     if (tracer->known && start + size > 0 && (tracer->routine->is_call || start < 4))
         tracer->trespasses = true;
+    tracer->looks_up |= tracer->known && start + size > 0;
 }
 
 /* A copy of SP could be used to find the return address. */
 static void note_escape(Tracer *tracer) {
     tracer->trespasses |= tracer->flow->is_vax && !tracer->routine->is_call;
+    tracer->looks_up |= !tracer->routine->is_call;
 }
 
 static bool is_sp(const VaxOperand *operand) {
@@ -56,6 +61,7 @@ static void trace_operand(Tracer *tracer, const Step *step, unsigned index) {
     if (operand->mode == MODE_REGISTER) {
         note_escape(tracer);
         tracer->known &= access == 'r';
+        tracer->flow->switches_stacks |= access == 'w';
         return;
     }
     if (operand->mode == MODE_AUTODECREMENT)
@@ -69,8 +75,49 @@ static void trace_operand(Tracer *tracer, const Step *step, unsigned index) {
         tracer->depth -= size;
 }
 
+/* Recognises SP or FP, plus a constant, being copied to a register. */
+static void trace_copy(Tracer *tracer, const Step *step) {
+    const VaxOperand *from = step->insn.operands;
+    if (step->family != FAMILY_move || from[1].mode != MODE_REGISTER || from[1].reg >= REG_FP ||
+        from->deferred || from->value.kind != EXPR_CONSTANT ||
+        from->mode !=
+            (vax_operand_access(step->insn.opcode, 0) == 'a' ? MODE_DISPLACEMENT : MODE_REGISTER) ||
+        !(from->reg == REG_FP || (from->reg == REG_SP && tracer->known)))
+        return;
+    int64_t reach = (from->reg == REG_SP ? tracer->depth : 0) -
+                    (from->mode == MODE_DISPLACEMENT ? from->value.value : 0);
+    if (reach < tracer->reach[from[1].reg])
+        tracer->reach[from[1].reg] = reach;
+}
+
+static bool copies_ap(const Step *step) {
+    const VaxOperand *from = step->insn.operands;
+    return step->family == FAMILY_move && from->reg == REG_AP && !from->deferred &&
+           (from->mode == MODE_REGISTER || (vax_operand_access(step->insn.opcode, 0) == 'a' &&
+                                            from->mode == MODE_DISPLACEMENT && !from->value.value));
+}
+
+/* `lists` are the registers that may point at the argument count, which has the frame below it. */
+static bool looks_up_by_register(const Step *step, const int64_t *reach, RegisterSet lists) {
+    for (unsigned i = 0; i < step_operand_count(step); i++) {
+        const VaxOperand *operand = &step->insn.operands[i];
+        char access = vax_operand_access(step->insn.opcode, i);
+        if (operand->mode == MODE_VALUE || operand->mode == MODE_ADDRESS ||
+            operand->mode == MODE_REGISTER || operand->reg >= REG_FP ||
+            operand->value.kind != EXPR_CONSTANT)
+            continue;
+        int64_t offset = operand->mode == MODE_AUTODECREMENT ? -4 : operand->value.value;
+        bool writes = access != 'r' && access != 'a' && !operand->deferred;
+        if (offset >= reach[operand->reg] ||
+            (lists & REGISTER_BIT(operand->reg) && (offset < 0 || (offset < 4 && writes))))
+            return true;
+    }
+    return false;
+}
+
 static void trace_step(Tracer *tracer, const Step *step) {
     const VaxOperand *first = step->insn.operands;
+    trace_copy(tracer, step);
     if (!trace_adjustment(tracer, step))
         for (unsigned i = 0; i < step_operand_count(step); i++)
             trace_operand(tracer, step, i);
@@ -91,8 +138,8 @@ static void trace_step(Tracer *tracer, const Step *step) {
         note_escape(tracer);
 }
 
-static Tracer trace_node(Flow *flow, const Routine *routine, const Node *node) {
-    Tracer tracer = {flow, routine, node->depth, node->depth != DEPTH_UNKNOWN, false};
+static Tracer trace_node(Flow *flow, const Routine *routine, const Node *node, int64_t *reach) {
+    Tracer tracer = {flow, routine, node->depth, node->depth != DEPTH_UNKNOWN, false, false, reach};
     if (!tracer.known && node->step->names_stack)
         note_escape(&tracer);
     trace_step(&tracer, node->step);
@@ -108,21 +155,32 @@ static void arrive(Steps *pending, Step *step, int32_t depth) {
     VEC_PUSH(pending, step);
 }
 
-const Node *flow_trace_stack(Flow *flow, Routine *routine) {
+const Node *flow_trace_stack(Flow *flow, Routine *routine, bool *looks_up) {
     Steps pending = {0};
+    int64_t reach[REG_FP];
+    RegisterSet lists = routine->writes & REGISTER_BIT(REG_AP) ? 0 : REGISTER_BIT(REG_AP);
+    for (unsigned number = 0; number < REG_FP; number++)
+        reach[number] = INT64_MAX;
     if (routine->first)
         arrive(&pending, routine->first, 0);
     while (pending.count) {
         Step *step = VEC_POP(&pending);
-        Tracer tracer = trace_node(flow, routine, step->node);
+        Tracer tracer = trace_node(flow, routine, step->node, reach);
+        if (copies_ap(step))
+            lists |= step->writes;
         for (uint32_t i = 0; i < step_successor_count(step); i++)
             if (step_successor(step, i))
                 arrive(&pending, step_successor(step, i),
                        tracer.known ? (int32_t)tracer.depth : DEPTH_UNKNOWN);
     }
     VEC_FREE(&pending);
-    VEC_EACH(node, &routine->body)
-        if (node->reached && trace_node(flow, routine, node).trespasses)
+    VEC_EACH(node, &routine->body) {
+        if (!node->reached)
+            continue;
+        Tracer tracer = trace_node(flow, routine, node, reach);
+        *looks_up |= tracer.looks_up || looks_up_by_register(node->step, reach, lists);
+        if (tracer.trespasses)
             return node;
+    }
     return NULL;
 }

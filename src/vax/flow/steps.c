@@ -2,7 +2,7 @@
 #include "vax/flow/internal.h"
 
 /* The greatest alignment that .ALIGN can ask for. */
-enum { LONGEST_PADDING = 512, OPCODE_NOP = 1, PSW_TRAP_ENABLES = 0xE0 };
+enum { LONGEST_PADDING = 512, OPCODE_NOP = 1 };
 
 uint16_t flow_image_word(const Psect *psect, uint32_t offset) {
     unsigned low = offset < psect->image.count ? psect->image.items[offset] : 0;
@@ -30,6 +30,7 @@ static Step *add_step(Flow *flow, const VaxInstruction *insn) {
     }
     step->insn = *insn;
     flow_describe_step(flow, step);
+    flow_find_hazards(step);
     return step;
 }
 
@@ -123,7 +124,7 @@ Step *step_successor(const Step *step, uint32_t index) {
 bool flow_sets_trap_enables(const Step *step) {
     const VaxOperand *bits = step->insn.operands;
     return step->family == FAMILY_psw &&
-           (!operand_is_constant(bits) || bits->value.value & PSW_TRAP_ENABLES);
+           (!operand_is_constant(bits) || bits->value.value & PSW_ENABLES);
 }
 
 static void survey(Flow *flow) {
@@ -151,7 +152,7 @@ void flow_link_steps(Flow *flow) {
     for (size_t i = 0; i < flow->steps.count; i++)
         link_step(flow, flow->steps.items[i]);
     flow_sort_steps(&flow->steps);
-    flow_find_polling(flow);
+    flow_find_safe_points(flow);
     VEC_EACH(step, &flow->steps)
         flow->sets_psw |= flow_sets_trap_enables(*step);
     VEC_EACH(note, &flow->program->register_notes) {

@@ -6,19 +6,6 @@ static void (*const families[])(Lower *) = {
 #include "vax/families.def"
 };
 
-/* With a copy of SP, a routine could read a push that has not been stored yet. */
-static bool copies_stack_pointer(const Step *step) {
-    for (unsigned i = 0; i < step_operand_count(step); i++) {
-        const VaxOperand *operand = &step->insn.operands[i];
-        char access = vax_operand_access(step->insn.opcode, i);
-        if (step->names_stack && step->writes & R0_TO_R11 &&
-            (access == 'a' ||
-             (access == 'r' && operand->mode == MODE_REGISTER && operand->reg == REG_SP)))
-            return true;
-    }
-    return false;
-}
-
 void lower_begin(Lower *lower, Routine *routine, Node *first, Node *end) {
     *lower = (Lower){.native = lower->native,
                      .flow = lower->flow,
@@ -26,13 +13,15 @@ void lower_begin(Lower *lower, Routine *routine, Node *first, Node *end) {
                      .routine = routine,
                      .first = first,
                      .end = end,
+                     .is_spare = lower->is_spare,
+                     .is_exact = lower->flow->watched && first &&
+                                 !(routine && routine->form == ROUTINE_CLOSED),
                      .defers_pushes = routine && !lower->flow->keep_registers};
     for (Node *node = first; node != end; node++) {
         const Step *step = node->step;
         node->block = NULL;
-        lower->defers_pushes &= !copies_stack_pointer(step);
         lower->uses_stack |= step->names_stack || (step->callee && step->callee != routine);
-        if (routine && lower->native->options.optimize)
+        if (!lower->is_spare && lower->native->options.optimize)
             lower->twinned |= lower_real_registers(step);
     }
 }
@@ -53,18 +42,29 @@ Block lower_node_block(Lower *lower, Node *node) {
     return node->block;
 }
 
+/* Spare code hands control back wherever faster code can take it. */
+static bool stays_here(const Lower *lower, const Step *target) {
+    return is_here(lower, target) &&
+           !(lower->is_spare && (target->has_door || lower->step->control == CONTROL_JSB));
+}
+
 void lower_go(Lower *lower, const Step *target, Value address) {
     Native *native = lower->native;
     lower_flush_pushes(lower);
-    if (is_here(lower, target)) {
+    if (!lower->routine && (!target || target->node->is_entry))
+        lower_catch_up(lower, target ? target->node->live_in : lower->node->live_out);
+    if (stays_here(lower, target)) {
         LLVMBuildBr(native->builder, lower_node_block(lower, target->node));
     } else if (target) {
         Value pointer = native_image_pointer(native, target->insn.psect, target->insn.offset);
-        lower_leave(lower, ir_address(native, pointer, native->i32), target->node->live_in);
+        lower_leave(lower, ir_address(native, pointer, native->i32));
     } else if (!lower->routine) {
-        lower_leave(lower, address, lower->node->live_out);
+        lower_leave(lower, address);
     } else {
-        native_call(native, "sb_no_code", native->nothing, VALUES(address));
+        if (lower->is_exact)
+            lower_catch_up(lower, 0);
+        native_call(native, lower->is_exact ? "sb_divert" : "sb_no_code", native->nothing,
+                    VALUES(address));
         LLVMBuildUnreachable(native->builder);
     }
 }
@@ -73,7 +73,11 @@ void lower_branch_if(Lower *lower, Value condition) {
     Native *native = lower->native;
     const Step *step = lower->step;
     lower_flush_pushes(lower);
-    bool direct = is_here(lower, step->target);
+    if (lower->trap)
+        lower_signal_traps(lower,
+                           ir_select(native, condition, lower_value(lower, lower_last(lower)),
+                                     lower_address(lower, step->next_offset)));
+    bool direct = is_here(lower, step->target) && !step->target->node->is_entry;
     Block on = native_block(native);
     Block taken = direct ? lower_node_block(lower, step->target->node) : native_block(native);
     if (step->insn.flags & INSN_LIKELY)
@@ -98,7 +102,7 @@ static bool falls_into_next(const Lower *lower, const Node *node) {
 static void mark_blocks(Lower *lower) {
     for (Node *node = lower->first; node != lower->end; node++) {
         const Step *step = node->step;
-        if (node == lower->first || !falls_into_next(lower, node - 1))
+        if (node == lower->first || node->is_entry || !falls_into_next(lower, node - 1))
             lower_node_block(lower, node);
         if (!falls_into_next(lower, node) && is_here(lower, step->next))
             lower_node_block(lower, step->next->node);
@@ -116,25 +120,63 @@ static bool block_is_open(const Lower *lower) {
     return !LLVMGetBasicBlockTerminator(LLVMGetInsertBlock(lower->native->builder));
 }
 
-static void lower_node(Lower *lower, Node *node) {
+/* Whether the instruction might read or write what has been pushed and not yet stored. */
+static bool needs_pushes(const Lower *lower) {
+    const Step *step = lower->step;
+    const Routine *routine = lower->routine;
+    bool trusts_ap = routine && routine->is_call && !(routine->writes & REGISTER_BIT(REG_AP));
+    return step->names_stack || step->uses_pointer || (step->may_fault && !trusts_ap) ||
+           (step->uses_memory && lower->flow->switches_stacks) ||
+           (lower->is_exact && (step->may_fault || step->may_signal)) ||
+           (step->control != CONTROL_NEXT && step->insn.opcode != OP_CALLS);
+}
+
+static void begin_node(Lower *lower, Node *node) {
     Native *native = lower->native;
-    Step *step = node->step;
     lower->node = node;
-    lower->step = step;
-    lower->opcode = step->insn.opcode;
+    lower->step = node->step;
+    lower->opcode = node->step->insn.opcode;
+    lower->stepped = 0;
+    lower->trap = NULL;
     if (node->block) {
         LLVMMoveBasicBlockAfter(node->block, LLVMGetInsertBlock(native->builder));
         ir_continue_at(native, node->block);
     }
     if (!lower->routine)
         lower_name_routine(lower);
-    native_locate(native, step->insn.where);
-    if (step->names_stack || (step->control != CONTROL_NEXT && step->insn.opcode != OP_CALLS))
+    bool uses_sp = !lower->is_spare || node->step->moves_stack || node->step->names_stack;
+    native_locate_prologue(native);
+    if (node->is_entry)
+        lower_reload(lower, node->live_in | (uses_sp ? REGISTER_BIT(REG_SP) : 0));
+    native_locate(native, node->step->insn.where);
+}
+
+/* A program that sets FP may be leaving frames for good. */
+static void note_moved_frame(Lower *lower, Value old_fp, Value next) {
+    lower_catch_up(lower, lower->node->live_out);
+    native_call(lower->native, "sb_frame_moved", lower->native->nothing, VALUES(old_fp, next));
+}
+
+static void lower_node(Lower *lower, Node *node) {
+    Native *native = lower->native;
+    const Step *step = node->step;
+    begin_node(lower, node);
+    if (needs_pushes(lower))
         lower_flush_pushes(lower);
+    lower_prepare(lower);
+    Value old_fp = step->writes & REGISTER_BIT(REG_FP) && step->control == CONTROL_NEXT
+                       ? ir_address(native, lower_cpu_load(lower, REG_FP), native->i32)
+                       : NULL;
     lower_operands(lower);
     families[step->family](lower);
-    if (block_is_open(lower) && (!falls_into_next(lower, node) || node[1].block))
-        lower_go(lower, step->next, lower_address(lower, step->next_offset));
+    if (!block_is_open(lower))
+        return;
+    Value next = lower_address(lower, step->next ? step->next->insn.offset : step->next_offset);
+    lower_signal_traps(lower, next);
+    if (old_fp)
+        note_moved_frame(lower, old_fp, next);
+    if (!falls_into_next(lower, node) || node[1].block)
+        lower_go(lower, step->next, next);
 }
 
 void lower_nodes(Lower *lower) {

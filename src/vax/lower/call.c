@@ -15,44 +15,47 @@ static Value return_address(Lower *lower) {
     return lower_address(lower, step->next ? step->next->insn.offset : step->next_offset);
 }
 
-static bool needs_checkpoint(const Lower *lower) {
-    return !lower->routine && (lower->flow->has_handlers || !step_calls_closed(lower->step));
-}
-
-/* At $UNWIND's newpc the VAX has popped the arguments, and DEC's compiler has not. */
-static void checkpoint(Lower *lower, const Call *call) {
-    Native *native = lower->native;
-    bool keeps_arguments = !lower->flow->is_vax && lower->opcode == OP_CALLS;
-    Value newpc_sp = keeps_arguments ? native_offset(native, call->sp, 4) : call->returned_sp;
-    native_call(native, "sb_checkpoint", native->nothing,
-                VALUES(lower->activation, return_address(lower),
-                       ir_address(native, call->returned_sp, native->i32),
-                       ir_address(native, newpc_sp, native->i32)));
-}
-
 static bool forwards_arguments(const Lower *lower) {
     const VaxOperand *list = lower->step->insn.operands;
     return list->mode == MODE_DISPLACEMENT && list->reg == REG_AP && !list->deferred &&
            list->index == REG_NONE && list->value.kind == EXPR_CONSTANT && !list->value.value;
 }
 
-/* Returns R0, if the call gives it. */
+static Value call_code(Lower *lower, Value code, unsigned count, Value *arguments) {
+    return LLVMBuildCall2(lower->native->builder, LLVMGlobalGetValueType(code), code, arguments,
+                          count, "");
+}
+
+/* The callee's own function, or NULL if the runtime must find it from its address. */
+static Value known_code(Lower *lower) {
+    const Step *step = lower->step;
+    bool is_call = step->control == CONTROL_CALL;
+    const Symbol *external = operand_external(step_destination(step));
+    /* The runtime sees to it that a subroutine heeds this module's trap enables. */
+    if (!is_call && (lower->is_spare || (external && lower->is_exact && lower->flow->sets_psw)))
+        return NULL;
+    return step->callee ? step->callee->code
+           : external
+               ? native_external_code(lower->native, external, lower_call_kind(lower, is_call))
+               : NULL;
+}
+
+static bool passes_quadwords(const Lower *lower) {
+    return lower->opcode == OP_EVAX_CALLG_64 && !forwards_arguments(lower);
+}
+
+/* Each of these two returns R0, if the call gives it. */
 static Value transfer(Lower *lower, const Call *call, bool preserving) {
     Native *native = lower->native;
-    const Step *step = lower->step;
-    EntryKind kind = step->control == CONTROL_CALL ? ENTRY_KIND_CALL : ENTRY_KIND_JSB;
-    const Symbol *external = operand_external(step_destination(step));
-    Value address = lower_value(lower, lower_last(lower));
+    Value address = lower_value(lower, lower_last(lower)), code = known_code(lower);
     Value list = call->list ? ir_address(native, call->list, native->i32) : NULL;
-    Value code = step->callee ? step->callee->code
-                 : external   ? native_external_code(native, external, kind)
-                              : NULL;
-    if (lower->opcode == OP_EVAX_CALLG_64 && !forwards_arguments(lower))
+    native_cpu_store(native, return_address(lower), offsetof(Cpu, pc));
+    if (passes_quadwords(lower))
         native_call(native, "sb_call_wide", native->nothing, VALUES(address, call->list));
     else if (code && list)
-        return LLVMBuildCall2(native->builder, native_entry_type(native, kind), code, &list, 1, "");
+        return call_code(lower, code, VALUES(list));
     else if (code)
-        LLVMBuildCall2(native->builder, native_entry_type(native, kind), code, NULL, 0, "");
+        call_code(lower, code, 0, NULL);
     else if (list)
         native_call(native, preserving ? "sb_call_preserving" : "sb_call", native->nothing,
                     VALUES(address, list));
@@ -61,40 +64,80 @@ static Value transfer(Lower *lower, const Call *call, bool preserving) {
     return NULL;
 }
 
-static void call_through_cpu(Lower *lower, const Call *call) {
+static Value transfer_watched(Lower *lower, const Call *call) {
     Native *native = lower->native;
-    const Step *step = lower->step;
-    RegisterSet carried = flow_carried(lower->flow, step->control == CONTROL_CALL);
-    RegisterSet kept = flow_kept_across(lower->flow, step);
-    bool preserving = kept == R2_TO_R15 && !step->insn.linkage && lower->opcode != OP_EVAX_CALLG_64;
+    Value address = lower_value(lower, lower_last(lower)), code = known_code(lower);
+    Value list = call->list ? ir_address(native, call->list, native->i32) : NULL;
+    Value next = return_address(lower);
+    Value bits = ir_constant(native->i32, (lower->opcode == OP_CALLS ? FRAME_BY_CALLS : 0) |
+                                              (lower->flow->is_vax ? 0 : FRAME_KEEPS_ARGUMENTS));
+    if (passes_quadwords(lower))
+        native_call(native, "sb_enter_wide", native->nothing, VALUES(address, call->list, next));
+    else if (code && list)
+        return call_code(lower, code, VALUES(list, next, bits));
+    else if (code)
+        call_code(lower, code, 0, NULL);
+    else if (list)
+        return native_call(native, "sb_enter_at", native->i64, VALUES(list, next, bits, address));
+    else
+        native_call(native, "sb_subroutine_at", native->nothing, VALUES(address));
+    return NULL;
+}
+
+/* Watched code keeps them where an unwind can find them. */
+static Value transfer_keeping(Lower *lower, const Call *call, RegisterSet kept) {
+    Native *native = lower->native;
+    if (lower->is_exact) {
+        if (kept)
+            native_call(native, "sb_save", native->nothing,
+                        VALUES(ir_constant(native->i64, (int64_t)(kept | SAVED_BY_CALLER)),
+                               return_address(lower)));
+        Value r0 = transfer_watched(lower, call);
+        if (kept)
+            native_call(native, "sb_restore_for_caller", native->nothing,
+                        VALUES(return_address(lower)));
+        return r0;
+    }
     Value saved[PRESERVABLE];
-    lower_spill(lower, (lower->node->dirty | (step->writes & ~ALL_FLAGS)) & carried);
-    lower_cpu_store(lower, REG_SP, call->sp);
-    native_cpu_store(native, return_address(lower), offsetof(Cpu, pc));
+    bool preserving =
+        kept == R2_TO_R15 && !lower->step->insn.linkage && lower->opcode != OP_EVAX_CALLG_64;
     EACH_REGISTER(number, preserving ? 0 : kept)
         saved[number] = native_cpu_load(native, native->i64, lower_cpu_field(number));
     Value r0 = transfer(lower, call, preserving);
     EACH_REGISTER(number, preserving ? 0 : kept)
         native_cpu_store(native, saved[number], lower_cpu_field(number));
+    return r0;
+}
+
+/* What is newer than sb_cpu once the operands have been read. */
+static RegisterSet dirty_at_call(const Lower *lower) {
+    return flow_dirty_during(lower->flow, lower->node) | (lower->step->writes & ~ALL_FLAGS);
+}
+
+static void call_through_cpu(Lower *lower, const Call *call) {
+    const Step *step = lower->step;
+    RegisterSet carried = flow_carried(lower->flow, step->control == CONTROL_CALL);
+    lower_spill(lower, dirty_at_call(lower) & carried);
+    lower_cpu_store(lower, REG_SP, call->sp);
+    Value r0 = transfer_keeping(lower, call, flow_kept_across(lower->flow, step));
     lower_reload(lower, lower->node->live_out & carried);
-    if (r0 && lower->routine && !(kept & REGISTER_BIT(0)))
-        lower_hold(lower, 0, ir_unsigned(native, r0, lower->word));
+    if (r0)
+        lower_hold(lower, 0, ir_unsigned(lower->native, r0, lower->word));
+}
+
+static bool calls_closed(const Lower *lower) {
+    return step_calls_closed(lower->step) &&
+           !(lower->is_spare && lower->step->control == CONTROL_JSB);
 }
 
 static void make_call(Lower *lower, const Call *call) {
-    Native *native = lower->native;
     const Step *step = lower->step;
     lower_flush_pushes(lower);
-    if (needs_checkpoint(lower))
-        checkpoint(lower, call);
-    if (step_calls_closed(step))
+    if (calls_closed(lower))
         lower_call_closed(lower, step->callee, call->sp, call->list, call->arguments,
                           step->callee->modified & ~flow_kept_across(lower->flow, step));
     else
         call_through_cpu(lower, call);
-    if (needs_checkpoint(lower))
-        LLVMSetVolatile(
-            LLVMBuildStore(native->builder, ir_constant(native->i32, 0), lower->activation), true);
     lower_hold(lower, REG_SP, call->returned_sp);
 }
 
@@ -139,26 +182,39 @@ void lower_jsb(Lower *lower) {
     const Step *step = lower->step;
     if (!lower->routine && flow_jsb_is_jump(lower->flow, step)) {
         lower_push_longword(lower, return_address(lower));
+        lower_spill(lower, dirty_at_call(lower) & (GENERAL_REGISTERS | lower->node->live_out));
         lower_go(lower, step->target, lower_value(lower, 0));
         return;
     }
     Value sp = lower_held(lower, REG_SP);
     Call call = {.sp = native_offset(lower->native, sp, -4), .returned_sp = sp};
-    if (!step_calls_closed(step))
+    if (!calls_closed(lower) || (lower->flow->is_vax && step->callee->uses_pointer))
         lower_store(lower, return_address(lower), call.sp);
     make_call(lower, &call);
 }
 
-void lower_ret(Lower *lower) {
-    if (lower->routine)
-        lower_return(lower);
+static void return_from_routine(Lower *lower) {
+    if (lower->routine->form == ROUTINE_CLOSED)
+        lower_return_closed(lower);
+    else if (lower->is_exact)
+        lower_return_watched(lower);
     else
-        LLVMBuildRet(lower->native->builder, ir_constant(lower->native->i32, PC_RET));
+        lower_return_open(lower);
 }
 
+void lower_ret(Lower *lower) {
+    if (lower->routine)
+        return_from_routine(lower);
+    else
+        lower_go(lower, NULL, ir_constant(lower->native->i32, PC_RET));
+}
+
+/* The runtime restores what a subroutine of the compiler dialect preserves. */
 void lower_rsb(Lower *lower) {
     if (lower->routine)
-        lower_return(lower);
+        return_from_routine(lower);
     else
-        lower_go(lower, NULL, lower_pop_longword(lower));
+        lower_go(lower, NULL,
+                 lower->flow->is_vax ? lower_pop_longword(lower)
+                                     : ir_constant(lower->native->i32, PC_RSB));
 }

@@ -56,6 +56,11 @@ static void read_varying(Lower *lower, Field *field, Value base, Value position,
     field->bits = join(native, low, lower_load(lower, native->i32, field->high));
 }
 
+static bool inserts_atomically(const Lower *lower) {
+    return lower->opcode == OP_INSV && lower->step->insn.flags & INSN_ATOMIC &&
+           lower->operands[3].pointer;
+}
+
 /* The position, size and base are the operands that end at `base`. */
 static Field read_field(Lower *lower, unsigned base) {
     Native *native = lower->native;
@@ -68,7 +73,8 @@ static Field read_field(Lower *lower, unsigned base) {
     uint64_t fixed_size = LLVMIsAConstantInt(size) ? LLVMConstIntGetZExtValue(size) : 0;
     if (!pointer)
         read_from_registers(lower, &field, base, position, size);
-    else if (LLVMIsAConstantInt(position) && fixed_size > 0 && fixed_size <= 32)
+    else if (LLVMIsAConstantInt(position) && fixed_size > 0 && fixed_size <= 32 &&
+             !inserts_atomically(lower))
         read_fixed(lower, &field, pointer, LLVMConstIntGetSExtValue(position),
                    (unsigned)fixed_size);
     else
@@ -110,14 +116,34 @@ void lower_find_first(Lower *lower) {
     lower_flags_of(lower, ir_unsigned(native, ir_not(native, none), native->i32));
 }
 
+/* Changes the bits of one aligned longword that the low half of `mask` selects. */
+static void insert_atomically(Lower *lower, Value pointer, Value mask, Value bits) {
+    Native *native = lower->native;
+    Block done = native_block(native), again = native_block(native);
+    mask = ir_unsigned(native, mask, native->i32);
+    bits = ir_unsigned(native, bits, native->i32);
+    LLVMBuildCondBr(native->builder, ir_is_zero(native, mask), done, again);
+    ir_continue_at(native, again);
+    Value old = lower_load(lower, native->i32, pointer);
+    Value new = ir_or(native, ir_and(native, old, ir_not(native, mask)), bits);
+    native_branch_likely(native, native_compare_exchange(native, pointer, old, new), done, again);
+    ir_continue_at(native, done);
+}
+
 void lower_insert(Lower *lower) {
     Native *native = lower->native;
     Field field = read_field(lower, 3);
     Value value =
         ir_and(native, ir_unsigned(native, lower_value(lower, 0), native->i64), field.mask);
-    Value kept =
-        ir_and(native, field.bits, ir_not(native, ir_left(native, field.mask, field.shift)));
-    Value bits = ir_or(native, kept, ir_left(native, value, field.shift));
+    Value mask = ir_left(native, field.mask, field.shift);
+    value = ir_left(native, value, field.shift);
+    if (inserts_atomically(lower)) {
+        insert_atomically(lower, field.high, ir_right_constant(native, mask, 32),
+                          ir_right_constant(native, value, 32));
+        insert_atomically(lower, field.low, mask, value);
+        return;
+    }
+    Value bits = ir_or(native, ir_and(native, field.bits, ir_not(native, mask)), value);
     Value high = ir_unsigned(native, ir_right_constant(native, bits, 32), native->i32);
     if (field.high)
         lower_store(lower, high, field.high);

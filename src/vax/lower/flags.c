@@ -37,7 +37,7 @@ void lower_flags_of_comparison(Lower *lower, Value left, Value right) {
 }
 
 static bool checks_psw(const Lower *lower) {
-    return lower->routine ? lower->routine->checks_psw : lower->flow->sets_psw;
+    return flow_checks_enables(lower->flow, lower->routine, lower->is_spare);
 }
 
 Value lower_trap_enables(Lower *lower) {
@@ -63,30 +63,4 @@ void lower_overflow(Lower *lower, Value overflowed) {
         return;
     Value enabled = ir_is_set(native, ir_and_constant(native, lower_trap_enables(lower), PSW_IV));
     lower_trap_if(lower, ir_and(native, overflowed, enabled), TRAP_INTEGER_OVERFLOW);
-}
-
-/* A trap reports the next instruction's address, and a fault its own. */
-static void signal_if(Lower *lower, Value condition, Trap trap, bool is_fault) {
-    Native *native = lower->native;
-    if (LLVMIsNull(condition))
-        return;
-    Block on = native_block(native), rare = native_block(native);
-    native_branch_likely(native, ir_not(native, condition), on, rare);
-    ir_continue_at(native, rare);
-    Value pc = lower_address(lower, is_fault ? lower->step->insn.offset : lower->step->next_offset);
-    native_call(native, is_fault ? "sb_fault" : "sb_trap", native->nothing,
-                VALUES(ir_constant(native->i32, trap), pc));
-    if (is_fault)
-        LLVMBuildUnreachable(native->builder);
-    else
-        LLVMBuildBr(native->builder, on);
-    ir_continue_at(native, on);
-}
-
-void lower_trap_if(Lower *lower, Value condition, Trap trap) {
-    signal_if(lower, condition, trap, false);
-}
-
-void lower_fault_if(Lower *lower, Value condition, Trap trap) {
-    signal_if(lower, condition, trap, true);
 }

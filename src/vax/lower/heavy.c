@@ -35,17 +35,6 @@ static void take_register(Lower *lower, unsigned number, Type type) {
         native_load(lower->native, type, heavy_field(lower, offsetof(Heavy, r) + 8 * number)));
 }
 
-static void signal_trap(Lower *lower, Value trap) {
-    Native *native = lower->native;
-    Block on = native_block(native), rare = native_block(native);
-    native_branch_likely(native, ir_is_zero(native, trap), on, rare);
-    ir_continue_at(native, rare);
-    native_call(native, "sb_trap", native->nothing,
-                VALUES(trap, lower_address(lower, lower->step->next_offset)));
-    LLVMBuildBr(native->builder, on);
-    ir_continue_at(native, on);
-}
-
 /* A removal that finds its queue interlocked sets C, and stores nothing. */
 static void store_results(Lower *lower, Value psw) {
     Native *native = lower->native;
@@ -90,7 +79,7 @@ void lower_runtime(Lower *lower) {
             lower_set_flag(
                 lower, flag,
                 ir_is_set(native, ir_and_constant(native, psw, PSW_N >> (flag - FLAG_N))));
-    signal_trap(lower, trap);
+    lower_trap_unless_none(lower, trap);
 }
 
 void lower_resident_queue(Lower *lower) {

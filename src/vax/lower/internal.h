@@ -34,10 +34,14 @@ typedef struct Lower {
     Value heavy;
     bool uses_stack; /* other than for arguments that went in registers */
     bool defers_pushes;
+    bool is_spare;
+    bool is_exact; /* watched code that is not closed: accesses happen, in their order */
     struct {
         Value sp, psw, registers[PRESERVABLE];
-    } entry; /* what an open routine puts back */
-    Value activation, destination;
+        Value frame, next, seal;
+    } entry;        /* what an open routine puts back, and checks */
+    Block epilogue; /* of a watched one */
+    Value destination;
     Block dispatch; /* goes to the threaded entry at `destination` */
     const Routine *named;
 
@@ -46,7 +50,10 @@ typedef struct Lower {
     Step *step;
     unsigned opcode;
     Operand operands[MOST_OPERANDS];
-    Block retry; /* where an atomic change reads its operand again */
+    Block retry;         /* where an atomic change reads its operand again */
+    RegisterSet stepped; /* by its operands, from the values in `unstepped` */
+    Value unstepped[REG_PC];
+    Value trap; /* the Trap to signal when it is complete, or NULL */
     PendingPush pending[MOST_PENDING_PUSHES];
     unsigned pending_count;
 } Lower;
@@ -68,7 +75,7 @@ Value lower_register_pointer(Lower *lower, unsigned number);
 size_t lower_cpu_field(unsigned number);
 Value lower_cpu_load(Lower *lower, unsigned number);
 void lower_cpu_store(Lower *lower, unsigned number, Value value);
-/* Copy registers to and from sb_cpu, unless they live there. */
+/* Copy registers to and from sb_cpu. */
 void lower_spill(Lower *lower, RegisterSet registers);
 void lower_reload(Lower *lower, RegisterSet registers);
 void lower_describe_registers(Lower *lower);
@@ -87,8 +94,20 @@ bool lower_wants_overflow(const Lower *lower);
 void lower_overflow(Lower *lower, Value overflowed);
 /* The trap enables in force. */
 Value lower_trap_enables(Lower *lower);
+
+/* exact.c */
+
+/* Before an instruction: its safe point, and the stores that a fault in it would need. */
+void lower_prepare(Lower *lower);
+/* A trap waits for lower_signal_traps, once the instruction is complete and `next` is known. */
 void lower_trap_if(Lower *lower, Value condition, Trap trap);
+void lower_trap_unless_none(Lower *lower, Value trap);
+void lower_signal_traps(Lower *lower, Value next);
 void lower_fault_if(Lower *lower, Value condition, Trap trap);
+/* Brings sb_cpu to where it was before the instruction, for a fault that is certain. */
+void lower_back_up(Lower *lower);
+/* Brings it to where it is after the instruction, with those of the condition codes in `flags`. */
+void lower_catch_up(Lower *lower, RegisterSet flags);
 
 /* operand.c */
 
@@ -146,14 +165,42 @@ void lower_branch_if(Lower *lower, Value condition);
 
 /* routine.c */
 
+/* Builds the routine's instructions as `function`. */
+void lower_body(Lower *lower, Routine *routine, Value function);
+
+static inline EntryKind lower_entry_kind(const Routine *routine) {
+    return routine->is_call ? ENTRY_KIND_CALL : ENTRY_KIND_JSB;
+}
+
+/* The kind by which the module's own code calls a routine that is not closed. */
+static inline EntryKind lower_call_kind(const Lower *lower, bool is_call) {
+    if (lower->flow->watched)
+        return is_call ? ENTRY_KIND_ENTER : ENTRY_KIND_SUBROUTINE;
+    return is_call ? ENTRY_KIND_CALL : ENTRY_KIND_JSB;
+}
+
+/* closed.c */
+
+Value lower_declare_closed(Lower *lower, const Routine *routine);
+void lower_closed_routine(Lower *lower, Routine *routine);
+void lower_enter_closed(Lower *lower, Value function);
+void lower_return_closed(Lower *lower);
 /* Calls a closed routine. `arguments` are its longwords by number, or NULL if it takes `list`. */
 void lower_call_closed(Lower *lower, const Routine *callee, Value sp, Value list,
                        const Value *arguments, RegisterSet results);
-void lower_return(Lower *lower);
+/* How other modules call one: through sb_cpu. */
+Value lower_closed_entry(Lower *lower, const Routine *routine);
+
+/* open.c and watched.c: the two kinds of frame that an open routine has. */
+
+void lower_enter_open(Lower *lower);
+void lower_return_open(Lower *lower);
+void lower_enter_watched(Lower *lower);
+void lower_return_watched(Lower *lower);
 
 /* threaded.c */
 
 void lower_threaded(Lower *lower);
-/* Ends the current block by going to an image address. */
-void lower_leave(Lower *lower, Value address, RegisterSet flags);
+/* Ends the current block by going to an image address, once sb_cpu is up to date. */
+void lower_leave(Lower *lower, Value address);
 void lower_name_routine(Lower *lower);

@@ -6,14 +6,13 @@
 enum { SMALL_DISPLACEMENT = 1 << 16 };
 
 /* LLVM may drop or move a plain access. These must happen: a read whose only effect is to fault,
- * a wait for an AST, and whatever a handler might catch. */
+ * and whatever a handler or an AST might see. */
 static bool must_access(const Lower *lower) {
     const Step *step = lower->step;
     bool unused = step->control == CONTROL_NEXT && !step->writes_memory &&
                   step->family != FAMILY_push && step->family != FAMILY_pushr &&
                   step->family != FAMILY_popr && !(step->writes & lower->node->live_out);
-    return (unused && !step->names_stack) || step->polls_memory ||
-           (!lower->routine && lower->flow->has_handlers);
+    return (unused && !step->names_stack) || lower->is_exact;
 }
 
 Value lower_load(Lower *lower, Type type, Value pointer) {
@@ -23,8 +22,7 @@ Value lower_load(Lower *lower, Type type, Value pointer) {
 }
 
 void lower_store(Lower *lower, Value value, Value pointer) {
-    LLVMSetVolatile(native_store(lower->native, value, pointer),
-                    !lower->routine && lower->flow->has_handlers);
+    LLVMSetVolatile(native_store(lower->native, value, pointer), lower->is_exact);
 }
 
 Value lower_move_stack(Lower *lower, int64_t bytes) {
@@ -66,14 +64,33 @@ static Type address_type(const Lower *lower) {
  * 64-bit pointer through a loop. */
 static void advance_register(Lower *lower, unsigned number, int64_t bytes, bool accessed) {
     Native *native = lower->native;
+    if (lower->is_exact && number < REG_PC && !(lower->stepped & REGISTER_BIT(number))) {
+        lower->stepped |= REGISTER_BIT(number);
+        lower->unstepped[number] = lower_held(lower, number);
+    }
     if (register_is_pointer(number)) {
         lower_hold(lower, number, native_offset(native, lower_held(lower, number), bytes));
         return;
     }
-    Value value = lower_register(lower, number, lower->word), step = ir_like(value, bytes);
+    Type type = accessed || lower->flow->wide ? lower->word : native->i32;
+    Value value = lower_register(lower, number, type), step = ir_like(value, bytes);
     lower_set_register(lower, number,
                        accessed && bytes > 0 ? LLVMBuildNUWAdd(native->builder, value, step, "")
                                              : ir_add(native, value, step));
+}
+
+/* LLVM takes each psect for an object that no access through another can reach. That holds only
+ * for an access that is sure to stay within its own; any other goes through a plain address. */
+static Value psect_pointer(Lower *lower, const Expr *place, bool is_sure) {
+    Native *native = lower->native;
+    Value pointer = native_image_pointer(native, place->psect, place->value);
+    return is_sure ? pointer : ir_pointer(native, ir_address(native, pointer, native->i32));
+}
+
+/* Whether adding a longword to it in 64 bits faults exactly when adding it in 32 would. */
+static bool is_near_psect(const Expr *place) {
+    return place->kind == EXPR_PSECT && place->value > -SMALL_DISPLACEMENT &&
+           place->value < (int64_t)place->psect->size + SMALL_DISPLACEMENT;
 }
 
 static Value displaced(Lower *lower, const VaxOperand *operand) {
@@ -83,12 +100,18 @@ static Value displaced(Lower *lower, const VaxOperand *operand) {
         return native_offset(native, lower_register_pointer(lower, operand->reg),
                              displacement->value);
     Value base = lower_register(lower, operand->reg, address_type(lower));
-    if (displacement->kind == EXPR_PSECT)
-        return ir_advance(
-            native, native_image_pointer(native, displacement->psect, displacement->value), base);
+    if (is_near_psect(displacement))
+        return ir_advance(native, psect_pointer(lower, displacement, false), base);
     Value distance =
         ir_signed(native, native_expression(native, displacement, native->i32), LLVMTypeOf(base));
     return ir_pointer(native, ir_add(native, base, distance));
+}
+
+static bool stays_in_psect(const Lower *lower, const VaxOperand *operand) {
+    unsigned index = (unsigned)(operand - lower->step->insn.operands);
+    return operand->deferred ? flow_is_within_psect(&operand->value, 0, 4)
+                             : flow_operand_is_sure(lower->step, index) ||
+                                   (operand->index == REG_NONE && !lower->step->uses_memory);
 }
 
 static Value base_pointer(Lower *lower, const VaxOperand *operand, unsigned size, bool accessed) {
@@ -108,7 +131,7 @@ static Value base_pointer(Lower *lower, const VaxOperand *operand, unsigned size
     }
     default:
         if (operand->value.kind == EXPR_PSECT)
-            return native_image_pointer(native, operand->value.psect, operand->value.value);
+            return psect_pointer(lower, &operand->value, stays_in_psect(lower, operand));
         return ir_pointer(native, native_expression(native, &operand->value, native->i32));
     }
 }
@@ -132,13 +155,22 @@ Value lower_quadword_argument(Lower *lower, unsigned index) {
                                                            : quadword_argument(lower, operand);
 }
 
-static Value indexed(Lower *lower, Value base, unsigned index, unsigned size) {
+static Value indexed(Lower *lower, Value base, const VaxOperand *operand, unsigned size) {
     Native *native = lower->native;
     Type type = address_type(lower);
-    Value distance = ir_multiply_constant(native, lower_register(lower, index, type), size);
-    if (LLVMIsConstant(base) || type == native->i64)
+    Value distance =
+        ir_multiply_constant(native, lower_register(lower, operand->index, type), size);
+    bool is_table =
+        operand->mode == MODE_ADDRESS && !operand->deferred && is_near_psect(&operand->value);
+    if (is_table || type == native->i64)
         return ir_advance(native, base, distance);
     return ir_pointer(native, ir_add(native, ir_address(native, base, type), distance));
+}
+
+static Value load_address(Lower *lower, Value pointer) {
+    Value load = native_load(lower->native, lower->native->i32, pointer);
+    LLVMSetVolatile(load, lower->is_exact);
+    return load;
 }
 
 static Value locate(Lower *lower, const VaxOperand *operand, unsigned size, bool accessed) {
@@ -146,9 +178,9 @@ static Value locate(Lower *lower, const VaxOperand *operand, unsigned size, bool
     Value pointer = base_pointer(lower, operand, size, accessed && operand->index == REG_NONE);
     if (operand->deferred) {
         Value wide = quadword_argument(lower, operand);
-        pointer = ir_pointer(native, wide ? wide : native_load(native, native->i32, pointer));
+        pointer = ir_pointer(native, wide ? wide : load_address(lower, pointer));
     }
-    return operand->index == REG_NONE ? pointer : indexed(lower, pointer, operand->index, size);
+    return operand->index == REG_NONE ? pointer : indexed(lower, pointer, operand, size);
 }
 
 static Value literal(Lower *lower, const VaxOperand *operand, Type type) {
@@ -195,7 +227,7 @@ static bool is_atomic(const Lower *lower, Type type) {
 
 /* Such a read may never reach memory, so it is never one that must happen. */
 static bool is_argument(const Lower *lower, unsigned index) {
-    return lower->routine && step_operand_argument(lower->step, index) >= 0 &&
+    return lower->routine && !lower->is_exact && step_operand_argument(lower->step, index) >= 0 &&
            !lower->step->insn.operands[index].deferred;
 }
 
@@ -266,7 +298,7 @@ void lower_put(Lower *lower, unsigned index, Value value) {
         write_registers(lower, number, value);
     else if (lower->retry)
         exchange(lower, operand, value);
-    else if (step_operand_is_push(step, index) && !step->names_stack)
+    else if (step_operand_is_push(step, index) && !step->names_stack && index == lower_last(lower))
         store_pushed(lower, value, operand->pointer);
     else
         lower_store(lower, value, operand->pointer);

@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-enum { USER_MODE_PSL = 0x03C00000, TRAP_ENABLES = PSW_IV | PSW_FU | PSW_DV, MASK_BITS = 16 };
+enum { MASK_BITS = 16 };
 
 static unsigned psw_bit(unsigned flag) {
     return PSW_N >> (flag - FLAG_N);
@@ -24,16 +24,18 @@ void lower_psw(Lower *lower) {
         Value bit = ir_is_set(native, ir_and_constant(native, mask, psw_bit(flag)));
         lower_set_flag(lower, flag, set_or_clear(lower, lower_held(lower, flag), bit));
     }
-    Value enables = ir_and_constant(native, mask, TRAP_ENABLES);
+    Value enables = ir_and_constant(native, mask, PSW_ENABLES);
     if (!LLVMIsNull(enables)) {
         Value old = native_cpu_load(native, native->i32, offsetof(Cpu, psw));
-        native_cpu_store(native, set_or_clear(lower, old, enables), offsetof(Cpu, psw));
+        LLVMSetVolatile(
+            native_cpu_store(native, set_or_clear(lower, old, enables), offsetof(Cpu, psw)),
+            lower->is_exact);
     }
 }
 
 void lower_movpsl(Lower *lower) {
     Native *native = lower->native;
-    Value psl = ir_or_constant(native, lower_trap_enables(lower), USER_MODE_PSL);
+    Value psl = ir_or_constant(native, lower_trap_enables(lower), PSL_USER_MODE);
     for (unsigned flag = FLAG_N; flag <= FLAG_C; flag++)
         psl = ir_or(native, psl,
                     ir_select(native, lower_held(lower, flag), ir_like(psl, psw_bit(flag)),
@@ -102,6 +104,7 @@ void lower_fault(Lower *lower) {
 void lower_privileged(Lower *lower) {
     Native *native = lower->native;
     Value name = LLVMBuildGlobalStringPtr(native->builder, vax_opcodes[lower->opcode].name, "");
+    lower_back_up(lower);
     native_call(native, "sb_privileged", native->nothing,
                 VALUES(name, lower_address(lower, lower->step->insn.offset)));
     LLVMBuildUnreachable(native->builder);

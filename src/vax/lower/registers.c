@@ -1,15 +1,11 @@
-/* Where registers and condition codes live: in variables, which LLVM makes SSA values, or for
- * threaded code in sb_cpu. */
+/* Registers and condition codes are variables, which LLVM makes SSA values. Here they are read and
+ * written, and copied to and from sb_cpu. */
 #include "vax/lower/internal.h"
 
 #include <stddef.h>
 
 static bool is_flag(unsigned number) {
     return number >= FLAG_N;
-}
-
-static bool lives_in_cpu(const Lower *lower, unsigned number) {
-    return !lower->routine && !is_flag(number);
 }
 
 Type lower_held_type(const Lower *lower, unsigned number) {
@@ -46,8 +42,7 @@ void lower_cpu_store(Lower *lower, unsigned number, Value value) {
         value = ir_unsigned(native, value, native->i8);
     else if (!register_is_pointer(number))
         value = ir_signed(native, value, native->i64);
-    LLVMSetVolatile(native_cpu_store(native, value, lower_cpu_field(number)),
-                    lives_in_cpu(lower, number) && lower->flow->has_handlers);
+    LLVMSetVolatile(native_cpu_store(native, value, lower_cpu_field(number)), lower->is_exact);
 }
 
 static Value slot(Lower *lower, unsigned number) {
@@ -57,17 +52,12 @@ static Value slot(Lower *lower, unsigned number) {
 }
 
 Value lower_held(Lower *lower, unsigned number) {
-    if (lives_in_cpu(lower, number))
-        return lower_cpu_load(lower, number);
     return LLVMBuildLoad2(lower->native->builder, lower_held_type(lower, number),
                           slot(lower, number), "");
 }
 
 void lower_hold(Lower *lower, unsigned number, Value value) {
-    if (lives_in_cpu(lower, number))
-        lower_cpu_store(lower, number, value);
-    else
-        LLVMBuildStore(lower->native->builder, value, slot(lower, number));
+    LLVMBuildStore(lower->native->builder, value, slot(lower, number));
     lower_update_twin(lower, number, value);
 }
 
@@ -99,12 +89,12 @@ Value lower_register_pointer(Lower *lower, unsigned number) {
 }
 
 void lower_spill(Lower *lower, RegisterSet registers) {
-    EACH_REGISTER(number, lower->routine ? registers : registers & ALL_FLAGS)
+    EACH_REGISTER(number, registers)
         lower_cpu_store(lower, number, lower_held(lower, number));
 }
 
 void lower_reload(Lower *lower, RegisterSet registers) {
-    EACH_REGISTER(number, lower->routine ? registers : registers & ALL_FLAGS)
+    EACH_REGISTER(number, registers)
         lower_hold(lower, number, lower_cpu_load(lower, number));
 }
 
@@ -117,7 +107,7 @@ void lower_describe_registers(Lower *lower) {
                                ? (const char *[]){"AP", "FP", "SP"}[number - REG_AP]
                                : arena_format(&lower->native->arena, "R%u", (unsigned)number);
         unsigned bits = is_pointer || lower->flow->wide ? 64 : 32;
-        if (lower->routine)
+        if (!lower->is_spare)
             native_describe_local(lower->native, name, slot(lower, number), bits);
         else
             native_describe_cpu(lower->native, name, lower_cpu_field(number), bits);

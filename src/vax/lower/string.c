@@ -14,9 +14,14 @@ static void set_results(Lower *lower, unsigned count, Value *results) {
         lower_set_register(lower, number, results[number]);
 }
 
+/* The last argument of memmove and memset says whether they are volatile. */
+static void keep_in_order(Lower *lower, Value call) {
+    LLVMSetOperand(call, 3, ir_constant(lower->native->i1, lower->is_exact));
+}
+
 static void move_bytes(Lower *lower, unsigned to, unsigned from, Value count) {
-    LLVMBuildMemMove(lower->native->builder, lower->operands[to].pointer, 1,
-                     lower->operands[from].pointer, 1, count);
+    keep_in_order(lower, LLVMBuildMemMove(lower->native->builder, lower->operands[to].pointer, 1,
+                                          lower->operands[from].pointer, 1, count));
 }
 
 void lower_movc3(Lower *lower) {
@@ -33,8 +38,8 @@ void lower_movc5(Lower *lower) {
     Value count = native_intrinsic(native, "llvm.umin", VALUES(have, room));
     move_bytes(lower, 4, 1, count);
     Value rest = ir_advance(native, lower->operands[4].pointer, count);
-    LLVMBuildMemSet(native->builder, rest, lower_value(lower, 2), ir_subtract(native, room, count),
-                    1);
+    keep_in_order(lower, LLVMBuildMemSet(native->builder, rest, lower_value(lower, 2),
+                                         ir_subtract(native, room, count), 1));
     Value left = ir_subtract(native, have, count), source_end = past(lower, 1, count),
           end = past(lower, 4, room);
     set_results(lower, VALUES(left, source_end, zero, end, zero, zero));

@@ -167,8 +167,6 @@ class Program:
 class Batch:
     TOOL = "macro32"
     FEATURES = BOTH + VAX_ONLY + COMPILER_ONLY
-    OFF = ["faults", "neighbours", "argument_aliases", "call_inline", "skip_by_helper",
-           "leaves_argument", "entry_jumps", "ap_base"]
 
     def __init__(self, rng, features, count):
         is_vax = rng.random() < 0.5

@@ -1,0 +1,65 @@
+#include "asm/survey.h"
+
+#include <string.h>
+#include <strings.h>
+
+static bool is_vms_name(const char *name) {
+    return strchr(name, '$') && strncmp(name, "DECC$", strlen("DECC$")) != 0;
+}
+
+static bool has(const Table *table, const char *name) {
+    return table_get(table, name, strlen(name));
+}
+
+void survey_note_module(Survey *survey, const Module *module) {
+    survey->modules++;
+    VEC_EACH(each, &module->symbols) {
+        Symbol *symbol = *each;
+        if (symbol->defined && (symbol->global || symbol->weak))
+            table_put(&survey->defined, symbol->name, strlen(symbol->name), symbol);
+        if (symbol->defined || !symbol->referenced)
+            continue;
+        survey->calls_vms |= is_vms_name(symbol->name);
+        /* Their handlers may be the runtime's own. */
+        survey->watches |= strcasecmp(symbol->name, "LIB$ESTABLISH") == 0 ||
+                           strcasecmp(symbol->name, "SYS$SETEXV") == 0;
+    }
+}
+
+void survey_note_routine(Survey *survey, const char *name) {
+    table_put(&survey->routines, name, strlen(name), survey);
+}
+
+void survey_note_value(Survey *survey, const Expr *value) {
+    if (value->kind == EXPR_SYMBOL)
+        VEC_PUSH(&survey->taken, value->symbol->name);
+    if (value->kind >= EXPR_NEGATE)
+        survey_note_value(survey, value->left);
+    if (value->kind >= EXPR_ADD)
+        survey_note_value(survey, value->right);
+}
+
+/* C can hand any routine to VMS, or to MACRO code that does, and leave no trace of it. */
+void survey_note_c(Survey *survey) {
+    survey->takes_routine = true;
+}
+
+void survey_note_use_by_c(Survey *survey, const char *name) {
+    survey->watches |= is_vms_name(name) && !has(&survey->defined, name);
+}
+
+/* A name that is neither MACRO's nor VMS's is C's, and may be a function. */
+bool survey_is_watched(const Survey *survey) {
+    bool takes_routine = survey->takes_routine;
+    VEC_EACH(name, &survey->taken)
+        takes_routine |=
+            has(&survey->routines, *name) || (!has(&survey->defined, *name) && !is_vms_name(*name));
+    return survey->watches || (takes_routine && survey->calls_vms) ||
+           (survey->modules > 1 && (survey->is_wide || survey->sets_enables));
+}
+
+void survey_free(Survey *survey) {
+    table_free(&survey->defined);
+    table_free(&survey->routines);
+    VEC_FREE(&survey->taken);
+}
