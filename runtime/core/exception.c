@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <ucontext.h>
 
 enum { PAGE_SIZE_AT_LEAST = 4096, REASON_WRITE = 4 };
@@ -81,6 +82,24 @@ bool vms_attend_from_signal(const void *signal_context) {
     return true;
 }
 
+/* Compiled code can use more of the native stack than of the VAX's, so the usual limit is lifted
+ * when it is reached. Linux leaves that much room below the stack whatever the limit was. */
+static bool extends_native_stack(const void *place, const ucontext_t *context) {
+    enum { ROOM = 120 << 20, LARGEST_FRAME = 1 << 16 };
+#ifdef __x86_64__
+    uintptr_t sp = (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
+#else
+    uintptr_t sp = context->uc_mcontext.sp;
+#endif
+    struct rlimit limit;
+    if ((uintptr_t)place - sp + LARGEST_FRAME > 2 * LARGEST_FRAME ||
+        getrlimit(RLIMIT_STACK, &limit) != 0)
+        return false;
+    rlim_t before = limit.rlim_cur;
+    limit.rlim_cur = limit.rlim_max < ROOM ? limit.rlim_max : ROOM;
+    return limit.rlim_cur > before && setrlimit(RLIMIT_STACK, &limit) == 0;
+}
+
 /* Returning retries the instruction, which is what continuing from a fault means. A fault in a C
  * program with no MACRO routine active is left to Linux. */
 static void on_fault(int number, siginfo_t *info, void *context) {
@@ -90,6 +109,8 @@ static void on_fault(int number, siginfo_t *info, void *context) {
         signals_end(number, context);
         return;
     }
+    if (extends_native_stack(info->si_addr, context))
+        return;
     uint32_t vector[] = {SS$_ACCVIO, was_write(context) ? REASON_WRITE : 0,
                          address_of(info->si_addr)};
     Turn turn;

@@ -60,6 +60,8 @@ static void trace_operand(Tracer *tracer, const Step *step, unsigned index) {
         operand->deferred ? 4 : vax_type_size(vax_operand_type(step->insn.opcode, index));
     if (operand->mode == MODE_REGISTER) {
         note_escape(tracer);
+        /* Its value shows how large the frames above it are. */
+        tracer->looks_up |= access == 'r' && !is_sp(step_destination(step));
         tracer->known &= access == 'r';
         tracer->flow->switches_stacks |= access == 'w';
         return;
