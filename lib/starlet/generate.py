@@ -5,12 +5,13 @@ usage: generate.py LIBRARY_FILE C_FOLDER
 The lines of symbols/*.sym are:
 
     [NAMEDEF]                              starts the macro $NAMEDEF
+    [NAMEDEF SUFFIX]                       whose link-time names have SUFFIX, and which C lacks
     include OTHERDEF                       which also calls $OTHERDEF
     PREFIX NAME=VALUE...                   defines PREFIXNAME
     bits PREFIX NAME=POSITION[:SIZE]...    defines PREFIXV_NAME, PREFIXM_NAME and PREFIXS_NAME
     message FACILITY SYMBOL=VALUE TEXT     defines a condition value and its message
 
-services.tbl and blocks.tbl describe themselves. The *.mar files go into the library as they are.
+The *.tbl files describe themselves. The *.mar files go into the library as they are.
 """
 import json
 import re
@@ -29,6 +30,7 @@ VARIABLE_ARGUMENTS = [f"P{number}" for number in range(1, 21)]
 class Family:
     name: str
     table: str
+    suffix: str = ""
     includes: list[str] = field(default_factory=list)
     symbols: dict[str, int] = field(default_factory=dict)
 
@@ -85,7 +87,7 @@ def read_symbols() -> tuple[list[Family], list[Message]]:
         for line in rows(path):
             first, *rest = line.split()
             if first.startswith("["):
-                families.append(Family(first.strip("[]"), path.stem))
+                families.append(Family(first.strip("[]"), path.stem, "".join(rest).strip("]")))
             elif first == "include":
                 families[-1].includes += rest
             elif first == "bits":
@@ -106,7 +108,7 @@ def merge(families: list[Family]) -> dict[str, int]:
     merged: dict[str, int] = {}
     for family in families:
         for name, value in family.symbols.items():
-            if merged.setdefault(name, value) != value:
+            if merged.setdefault(name + family.suffix, value) != value:
                 sys.exit(f"{family.table}.sym: ${family.name} gives {name} a second value")
     return merged
 
@@ -157,7 +159,7 @@ def push(parameter: Parameter) -> str:
     return f"\tMOVZWL\t{parameter.name},-(SP)" if parameter.kind else f"\tPUSHL\t{parameter.name}"
 
 
-def service_macros(name: str, words: list[str]) -> str:
+def service_macros(name: str, routine: str, words: list[str]) -> str:
     extras = VARIABLE_ARGUMENTS if "..." in words else []
     fixed = [Parameter.parse(word) for word in words if word != "..."]
     count = [f"$$COUNT = {len(fixed)}"]
@@ -166,10 +168,10 @@ def service_macros(name: str, words: list[str]) -> str:
         f"${name}_S",
         [f"{p.name}={'' if p.kind.startswith('a') else '#'}{p.default or 0}" for p in fixed]
         + extras,
-        [*count * bool(extras), f"\t.GLOBAL\tSYS${name}",
+        [*count * bool(extras), f"\t.GLOBAL\t{routine}",
          *(f"\t.IIF NOT_BLANK <{extra}>, PUSHL {extra}" for extra in reversed(extras)),
          *map(push, reversed(fixed)),
-         f"\tCALLS\t#{'$$COUNT' if extras else len(fixed)},G^SYS${name}"])
+         f"\tCALLS\t#{'$$COUNT' if extras else len(fixed)},G^{routine}"])
     as_list = macro(
         f"${name}", [f"{p.name}={p.default or 0}" for p in fixed] + extras,
         [f"\t${name}DEF", *count, "\t.LONG\t$$COUNT", *(f"\t.LONG\t{p.name}" for p in fixed),
@@ -178,15 +180,17 @@ def service_macros(name: str, words: list[str]) -> str:
     offsets = macro(f"${name}DEF", [], [
         f"{name}$_NARGS = {len(names)}",
         *(f"{name}$_{keyword} = {4 * number}" for number, keyword in enumerate(names, 1))])
-    by_list = macro(f"${name}_G", ["LIST"], [f"\t.GLOBAL\tSYS${name}",
-                                             f"\tCALLG\tLIST,G^SYS${name}"])
+    by_list = macro(f"${name}_G", ["LIST"], [f"\t.GLOBAL\t{routine}",
+                                             f"\tCALLG\tLIST,G^{routine}"])
     return on_stack + as_list + offsets + by_list
 
 
 def read_services() -> Iterator[str]:
-    for line in rows(HERE / "services.tbl"):
-        names, _, words = line.partition(":")
-        yield from (service_macros(name, words.split()) for name in names.split())
+    for table, stem, facility in ("services.tbl", "", "SYS$"), ("routines.tbl", "LIB_", "LIB$"):
+        for line in rows(HERE / table):
+            names, _, words = line.partition(":")
+            yield from (service_macros(stem + name, facility + name, words.split())
+                        for name in names.split())
 
 
 # RMS
@@ -298,7 +302,7 @@ def write(path: Path, text: str) -> None:
 def main() -> None:
     library, folder = map(Path, sys.argv[1:])
     families, messages = read_symbols()
-    symbols = merge(families)
+    symbols = merge([family for family in families if not family.suffix])
     write(library, "".join([
         f"; The system macro library. {NOTICE}\n",
         *(path.read_text() for path in sorted(HERE.glob("*.mar"))),

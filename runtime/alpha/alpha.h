@@ -120,8 +120,6 @@ static inline void alpha_restore(const AlphaKept *kept) {
 const AlphaFrame *sb_alpha_frame_at(Address vax_frame);
 /* Makes an empty VAX frame at `place`, at the head of the chain. */
 void sb_alpha_link_frame(Address place);
-/* The argument of the call in progress, from 0, as it would lie in memory. */
-uint64_t sb_alpha_argument(unsigned index);
 /* Calls whatever is at `pc` by the Calling Standard, and returns R26. */
 Address sb_alpha_call_out(Address pc);
 

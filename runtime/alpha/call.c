@@ -1,10 +1,7 @@
 /* Calls from MACRO-64 to the other languages: MACRO-32, the runtime and C. */
-#include "alpha/alpha.h"
+#include "alpha/signature.h"
 
-enum { MOST_ARGUMENTS = 255, DIRECT_C_ARGUMENTS = 16, FLOATING_C_ARGUMENTS = 8 };
-
-/* How R25 describes each register argument. */
-typedef enum { AS_INTEGER, AS_F, AS_D, AS_G, AS_S, AS_T } Passing;
+enum { MOST_ARGUMENTS = 255 };
 
 DECLARE_ROUTINE(LIB$SIGNAL);
 DECLARE_ROUTINE(LIB$STOP);
@@ -17,25 +14,6 @@ void sb_alpha_finish_pairs(const AlphaPair *pairs, uint32_t count) {
             memcpy(pair->place, &values[1], sizeof values[1]);
         else if (values[0] == 0)
             sb_patch(pair->place, values[1], sizeof values[1]);
-    }
-}
-
-static Passing passing(unsigned index) {
-    return index < REGISTER_ARGUMENTS ? sb_cpu.r[ALPHA_INFORMATION] >> (8 + 3 * index) & 7
-                                      : AS_INTEGER;
-}
-
-uint64_t sb_alpha_argument(unsigned index) {
-    if (index >= REGISTER_ARGUMENTS)
-        return peek64((Address)sb_cpu.r[CPU_SP] + 8 * (index - REGISTER_ARGUMENTS));
-    uint64_t floating = sb_cpu.f[ALPHA_ARGUMENT + index];
-    switch (passing(index)) {
-    case AS_F: return alpha_reverse_words(alpha_narrow(floating)) >> 32;
-    case AS_D:
-    case AS_G: return alpha_reverse_words(floating);
-    case AS_S: return alpha_narrow(floating);
-    case AS_T: return floating;
-    default: return sb_cpu.r[ALPHA_ARGUMENT + index];
     }
 }
 
@@ -66,58 +44,43 @@ static void link_callers(const AlphaFrame *frame, Address routine) {
     } while (fp && fp != frame->own_fp && fp != frame->entry_fp);
 }
 
-/* The C ABI keeps integer and floating arguments apart, and surplus ones do no harm. Which kind of
- * result the function has is not known, so both R0 and F0 are set. */
-#ifdef __x86_64__
-typedef struct Results {
-    uint64_t integer;
-    double floating;
-} Results;
-#else
-typedef struct Results {
-    uint64_t integer;
-    uint64_t floating; /* no one type comes back in both kinds of register here */
-} Results;
-#endif
-
-__attribute__((no_sanitize("undefined"))) static void call_c(const AlphaFrame *frame,
-                                                             Address function, unsigned count) {
-    uint64_t n[DIRECT_C_ARGUMENTS] = {0};
-    double f[FLOATING_C_ARGUMENTS] = {0};
-    unsigned integers = 0, floats = 0;
-    for (unsigned i = 0; i < count || i < REGISTER_ARGUMENTS; i++) {
-        uint64_t value = sb_alpha_argument(i);
-        memcpy(passing(i) >= AS_S ? (void *)&f[floats++] : &n[integers++], &value, sizeof value);
-        /* Nothing gives the type of an argument on the stack, so it goes as both. */
-        if (i >= REGISTER_ARGUMENTS && floats < FLOATING_C_ARGUMENTS)
-            memcpy(&f[floats++], &value, sizeof value);
-    }
-    link_callers(frame, function);
-    Results results = ((Results(*)(uint64_t, ...))(uintptr_t)function)(
-        n[0], f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7], n[1], n[2], n[3], n[4], n[5], n[6],
-        n[7], n[8], n[9], n[10], n[11], n[12], n[13], n[14], n[15]);
-    sb_cpu.r[0] = results.integer;
-    memcpy(&sb_cpu.f[0], &results.floating, sizeof sb_cpu.f[0]);
+/* As sb_call_wide, but the register arguments are all there, whatever the count: a MACRO-32
+ * routine that does not look at the count finds them on an Alpha too. */
+static void call_wide(Address routine, const uint64_t *values, unsigned count) {
+    const uint64_t outer_list = sb_cpu.wide_list, outer_values = sb_cpu.wide_values;
+    unsigned length = count > REGISTER_ARGUMENTS ? count : REGISTER_ARGUMENTS;
+    Args args = vms_stack_alloc(4 + 4 * length);
+    poke32(args, count);
+    for (unsigned i = 0; i < length; i++)
+        poke32(args + 4 + 4 * i, (uint32_t)values[i]);
+    sb_cpu.wide_list = args;
+    sb_cpu.wide_values = (uintptr_t)values;
+    sb_call(routine, args);
+    sb_cpu.wide_list = outer_list;
+    sb_cpu.wide_values = outer_values;
 }
 
 /* A handler that passes its mechanism array on, as to LIB$SIG_TO_RET, passes the VAX one. */
-static void call_with_list(const AlphaFrame *frame, Address routine, unsigned count) {
-    uint64_t list[1 + MOST_ARGUMENTS];
-    list[0] = 0;
-    for (unsigned i = 0; i < count; i++) {
-        uint64_t value = list[++list[0]] = sb_alpha_argument(i);
+static void call_with_list(const AlphaFrame *frame, Address routine, const AlphaCall *call) {
+    uint64_t values[MOST_ARGUMENTS];
+    unsigned count = call->count, length = 0;
+    for (unsigned i = 0; i < call->count || i < REGISTER_ARGUMENTS; i++) {
+        uint64_t value = values[length++] = sb_alpha_argument(call, i);
+        Passing passing = sb_alpha_passing(call, i);
         /* As on a VAX, a D or G number takes two places. */
-        if ((passing(i) == AS_D || passing(i) == AS_G) && !sb_is_c_function(routine) &&
-            count + REGISTER_ARGUMENTS <= MOST_ARGUMENTS)
-            list[++list[0]] = value >> 32;
+        if ((passing == AS_D || passing == AS_G) && i < REGISTER_ARGUMENTS &&
+            call->count + REGISTER_ARGUMENTS <= MOST_ARGUMENTS) {
+            values[length++] = value >> 32;
+            count++;
+        }
     }
-    bool passes_mechanism = frame->mechanism && count >= 2 && list[2] == frame->mechanism;
+    bool passes_mechanism = frame->mechanism && count >= 2 && values[1] == frame->mechanism;
     if (passes_mechanism) {
         sb_alpha_results_to_vax(frame->mechanism, frame->vax_mechanism);
-        list[2] = frame->vax_mechanism;
+        values[1] = frame->vax_mechanism;
     }
     link_callers(frame, routine);
-    sb_call_wide(routine, list);
+    call_wide(routine, values, count);
     if (passes_mechanism)
         sb_alpha_results_from_vax(frame->mechanism, frame->vax_mechanism);
 }
@@ -128,12 +91,13 @@ static bool is_routine(Address address) {
 }
 
 static void call_routine(const AlphaFrame *frame, Address routine) {
-    unsigned count = (uint8_t)sb_cpu.r[ALPHA_INFORMATION];
-    if (sb_find_entry(routine, ENTRY_KIND_CALL) ||
-        (sb_is_c_function(routine) && count > DIRECT_C_ARGUMENTS)) {
-        call_with_list(frame, routine, count);
+    AlphaCall call;
+    sb_alpha_describe_call(&call, routine);
+    if (sb_find_entry(routine, ENTRY_KIND_CALL)) {
+        call_with_list(frame, routine, &call);
     } else if (sb_is_c_function(routine)) {
-        call_c(frame, routine, count);
+        link_callers(frame, routine);
+        sb_alpha_call_c(&call, routine);
     } else {
         link_callers(frame, routine);
         sb_cpu.r[CPU_SP] -= 4;

@@ -1,6 +1,6 @@
 /* DEC C's printf family, whose names say which format a double has. Unlike the host's, these know
  * that a long has 32 bits, and that an argument keeps its place whatever its type. */
-#include "alpha/alpha.h"
+#include "alpha/signature.h"
 #include "base/vaxfloat.h"
 
 #include <math.h>
@@ -11,10 +11,11 @@ typedef struct Printing {
     FILE *out;
     char doubles; /* 'D', 'G' or 'T' */
     unsigned next_argument;
+    AlphaCall call;
 } Printing;
 
 static uint64_t take(Printing *printing) {
-    return sb_alpha_argument(printing->next_argument++);
+    return sb_alpha_argument(&printing->call, printing->next_argument++);
 }
 
 static long double take_double(Printing *printing) {
@@ -89,7 +90,9 @@ typedef enum { TO_STDOUT, TO_STREAM, TO_STRING } Destination;
 static void print(char doubles, Destination destination) {
     char *text = NULL;
     size_t length = 0;
-    Printing printing = {open_memstream(&text, &length), doubles, destination != TO_STDOUT};
+    Printing printing = {open_memstream(&text, &length), doubles,
+                         .next_argument = destination != TO_STDOUT};
+    sb_alpha_describe_call(&printing.call, 0);
     sb_cpu.r[0] = UINT64_MAX;
     if (!printing.out)
         return;
@@ -99,7 +102,8 @@ static void print(char doubles, Destination destination) {
         else
             fputc(*at++, printing.out);
     }
-    void *target = destination == TO_STDOUT ? stdout : (void *)(uintptr_t)sb_alpha_argument(0);
+    void *target =
+        destination == TO_STDOUT ? stdout : (void *)(uintptr_t)sb_alpha_argument(&printing.call, 0);
     if (fclose(printing.out) == 0 &&
         (destination == TO_STRING ? memcpy(target, text, length + 1) != NULL
                                   : fwrite(text, 1, length, target) == length))

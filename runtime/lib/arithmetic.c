@@ -74,17 +74,17 @@ static uint32_t value_of(Field field) {
     return (bytes_of(field) & mask_of(field)) >> field.shift;
 }
 
-ROUTINE(LIB$EXTZV) {
+FIXED_ROUTINE(LIB$EXTZV, 3) {
     return value_of(field_at(args, 1));
 }
 
-ROUTINE(LIB$EXTV) {
+FIXED_ROUTINE(LIB$EXTV, 3) {
     Field field = field_at(args, 1);
     uint32_t sign = field.size ? 1U << (field.size - 1) : 0;
     return (value_of(field) ^ sign) - sign;
 }
 
-ROUTINE(LIB$INSV) {
+FIXED_ROUTINE(LIB$INSV, 4) {
     Field field = field_at(args, 2);
     uint64_t bytes = (bytes_of(field) & ~mask_of(field)) |
                      ((uint64_t)peek32(arg(args, 1)) << field.shift & mask_of(field));
@@ -119,7 +119,7 @@ LIB_ROUTINE(LIB$CRC_TABLE, 2) {
     return SS$_NORMAL;
 }
 
-ROUTINE(LIB$CRC) {
+FIXED_ROUTINE(LIB$CRC, 3) {
     Text text;
     uint32_t crc = peek32(arg(args, 2));
     if (!succeeded(string_read(arg(args, 3), &text)))
@@ -132,12 +132,12 @@ ROUTINE(LIB$CRC) {
     return crc;
 }
 
-ROUTINE(LIB$MOVC3) {
+FIXED_ROUTINE(LIB$MOVC3, 3) {
     text_copy(at(arg(args, 3)), (Text){at(arg(args, 2)), peek16(arg(args, 1))});
     return SS$_NORMAL;
 }
 
-ROUTINE(LIB$MOVC5) {
+FIXED_ROUTINE(LIB$MOVC5, 5) {
     size_t room = peek16(arg(args, 4)), count = smaller(peek16(arg(args, 1)), room);
     uint8_t fill = peek8(arg(args, 3));
     text_copy(at(arg(args, 5)), (Text){at(arg(args, 2)), count});
@@ -146,7 +146,7 @@ ROUTINE(LIB$MOVC5) {
     return SS$_NORMAL;
 }
 
-ROUTINE(LIB$CALLG) {
+FIXED_ROUTINE(LIB$CALLG, 2) {
     return vms_callg(arg(args, 2), arg(args, 1));
 }
 

@@ -54,10 +54,10 @@ static bool change_bit(Args args, bool set) {
                       : __atomic_fetch_and(byte, ~bit, __ATOMIC_SEQ_CST));
 }
 
-ROUTINE(LIB$BBSSI) {
+FIXED_ROUTINE(LIB$BBSSI, 2) {
     return change_bit(args, true);
 }
 
-ROUTINE(LIB$BBCCI) {
+FIXED_ROUTINE(LIB$BBCCI, 2) {
     return change_bit(args, false);
 }

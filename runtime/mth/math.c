@@ -103,7 +103,7 @@ static Status power(Args args, VaxFormat format, bool integer_exponent) {
 }
 
 #define POWER(name, format, integer_exponent)                                                      \
-    ROUTINE(name) {                                                                                \
+    FIXED_ROUTINE(name, 2) {                                                                       \
         return power(args, format, integer_exponent);                                              \
     }
 POWER(OTS$POWRR, VAX_F, false)
@@ -113,7 +113,7 @@ POWER(OTS$POWRJ, VAX_F, true)
 POWER(OTS$POWDJ, VAX_D, true)
 POWER(OTS$POWGJ, VAX_G, true)
 
-ROUTINE(OTS$POWJJ) {
+FIXED_ROUTINE(OTS$POWJJ, 2) {
     int32_t base = (int32_t)arg(args, 1), exponent = (int32_t)arg(args, 2);
     if (base == 0 && exponent <= 0)
         return refuse(MTH$_UNDEXP);
@@ -126,7 +126,7 @@ ROUTINE(OTS$POWJJ) {
 }
 
 /* The high 24 bits of a linear congruential generator, as a fraction. */
-ROUTINE(MTH$RANDOM) {
+FIXED_ROUTINE(MTH$RANDOM, 1) {
     uint32_t seed = 69069 * peek32(arg(args, 1)) + 1;
     poke32(arg(args, 1), seed);
     return result(VAX_F, (seed >> 8) / (long double)(1 << 24));
@@ -134,7 +134,7 @@ ROUTINE(MTH$RANDOM) {
 
 /* Functions of longwords `a` and `b`, which are passed by reference. */
 #define INTEGER(name, expression)                                                                  \
-    ROUTINE(name) {                                                                                \
+    FIXED_ROUTINE(name, 2) {                                                                       \
         int64_t a = (int32_t)peek32(arg(args, 1));                                                 \
         __attribute__((unused)) int64_t b = (int32_t)longword_or(arg(args, 2), 0);                 \
         return (Status)(expression);                                                               \

@@ -129,10 +129,10 @@ static Status to_text(Args args, unsigned radix, bool is_signed) {
 }
 
 #define CONVERSIONS(letter, radix, is_signed)                                                      \
-    ROUTINE(OTS$CVT_T##letter##_L) {                                                               \
+    FIXED_ROUTINE(OTS$CVT_T##letter##_L, 2) {                                                      \
         return from_text(args, radix, is_signed);                                                  \
     }                                                                                              \
-    ROUTINE(OTS$CVT_L_T##letter) {                                                                 \
+    FIXED_ROUTINE(OTS$CVT_L_T##letter, 2) {                                                        \
         return to_text(args, radix, is_signed);                                                    \
     }
 CONVERSIONS(I, 10, true)
@@ -153,24 +153,24 @@ static Status lib_convert(Args args, unsigned radix) {
     return 1;
 }
 
-ROUTINE(LIB$CVT_DTB) {
+FIXED_ROUTINE(LIB$CVT_DTB, 3) {
     return lib_convert(args, 10);
 }
 
-ROUTINE(LIB$CVT_HTB) {
+FIXED_ROUTINE(LIB$CVT_HTB, 3) {
     return lib_convert(args, 16);
 }
 
-ROUTINE(LIB$CVT_OTB) {
+FIXED_ROUTINE(LIB$CVT_OTB, 3) {
     return lib_convert(args, 8);
 }
 
-ROUTINE(OTS$MOVE3) {
+FIXED_ROUTINE(OTS$MOVE3, 3) {
     text_copy(at(arg(args, 3)), (Text){at(arg(args, 2)), arg(args, 1)});
     return 0;
 }
 
-ROUTINE(OTS$MOVE5) {
+FIXED_ROUTINE(OTS$MOVE5, 5) {
     size_t size = arg(args, 4), count = smaller(arg(args, 1), size);
     text_copy(at(arg(args, 5)), (Text){at(arg(args, 2)), count});
     if (size > count)

@@ -57,14 +57,14 @@ static uint32_t ots_copy(Text text, Address destination) {
     return text.length - length;
 }
 
-ROUTINE(OTS$SCOPY_DXDX) {
+FIXED_ROUTINE(OTS$SCOPY_DXDX, 2) {
     Text text;
     if (!succeeded(string_read(arg(args, 1), &text)))
         str_stop(OTS$_INVSTRDES);
     return ots_copy(text, arg(args, 2));
 }
 
-ROUTINE(OTS$SCOPY_R_DX) {
+FIXED_ROUTINE(OTS$SCOPY_R_DX, 3) {
     return ots_copy((Text){at(arg(args, 2)), (uint16_t)arg(args, 1)}, arg(args, 3));
 }
 
@@ -96,7 +96,7 @@ LIB_ROUTINE(LIB$SGET1_DD, 2) {
     return get_dynamic(arg(args, 2), peek16(arg(args, 1)));
 }
 
-ROUTINE(OTS$SGET1_DD) {
+FIXED_ROUTINE(OTS$SGET1_DD, 2) {
     return get_dynamic(arg(args, 2), arg(args, 1));
 }
 
@@ -137,11 +137,11 @@ JSB_ROUTINE(STR$ANALYZE_SDESC_R1) {
     set_register(1, address_of(text.data));
 }
 
-ROUTINE(LIB$LEN) {
+FIXED_ROUTINE(LIB$LEN, 1) {
     return str_read(arg(args, 1)).length;
 }
 
-ROUTINE(LIB$ICHAR) {
+FIXED_ROUTINE(LIB$ICHAR, 1) {
     Text text = str_read(arg(args, 1));
     return text.length ? (uint8_t)text.data[0] : 0;
 }

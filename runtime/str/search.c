@@ -42,11 +42,11 @@ STR_ROUTINE(STR$POSITION, 2) {
     return found ? found + skipped : 0;
 }
 
-ROUTINE(LIB$INDEX) {
+FIXED_ROUTINE(LIB$INDEX, 2) {
     return find(str_read(arg(args, 1)), str_read(arg(args, 2)));
 }
 
-ROUTINE(LIB$MATCHC) {
+FIXED_ROUTINE(LIB$MATCHC, 2) {
     Text wanted = str_read(arg(args, 1));
     size_t found = find(str_read(arg(args, 2)), wanted);
     return found ? found + wanted.length : 0;
@@ -88,11 +88,11 @@ static size_t find_by_character(Args args, bool equal) {
                        equal);
 }
 
-ROUTINE(LIB$LOCC) {
+FIXED_ROUTINE(LIB$LOCC, 2) {
     return find_by_character(args, true);
 }
 
-ROUTINE(LIB$SKPC) {
+FIXED_ROUTINE(LIB$SKPC, 2) {
     return find_by_character(args, false);
 }
 
@@ -104,11 +104,11 @@ static size_t find_by_table(Args args, bool set) {
     return 0;
 }
 
-ROUTINE(LIB$SCANC) {
+FIXED_ROUTINE(LIB$SCANC, 3) {
     return find_by_table(args, true);
 }
 
-ROUTINE(LIB$SPANC) {
+FIXED_ROUTINE(LIB$SPANC, 3) {
     return find_by_table(args, false);
 }
 

@@ -39,6 +39,8 @@ typedef struct AlphaProgram {
 
 /* Fills a zeroed `program`, reporting every problem to `diag`. */
 void alpha_assemble(AlphaProgram *program, const AsmOptions *settings, Diagnostics *diag);
+/* Adds what only the host's link step needs to know, to a module that has no errors. */
+void alpha_prepare_for_host(AlphaProgram *program);
 void alpha_program_free(AlphaProgram *program);
 /* Adds the machine-code part to a listing (machine_code.c). */
 void alpha_list_code(const AlphaProgram *program, FILE *out);

@@ -72,6 +72,9 @@ enum {
 };
 
 /* How the languages differ. Any hook but `start` and `instruction` may be NULL. */
+#define ALPHA_ARCHITECTURE                                                                         \
+    { "ALPHA=1", "EVAX=1", "BIGPAGE=1", "ADDRESSBITS=64", NULL }
+
 typedef struct Dialect {
     const char *title;                   /* for the listing's heading */
     const char *source_type;             /* such as ".MAR" */
@@ -79,6 +82,7 @@ typedef struct Dialect {
     const char *const *library_folders;  /* where .LIBRARY also looks; likewise, or NULL */
     const char *private_prefix; /* of the library's own symbols, which are not listed; or NULL */
     const Directive *const *directives; /* beyond the common ones; ends with NULL */
+    const char *const *architecture;    /* what ARCH_DEFS.MAR defines; ends with NULL */
     const Keyword *options;
     unsigned default_options;
 

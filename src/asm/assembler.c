@@ -250,6 +250,7 @@ void module_free(Module *module) {
         free(*text);
     VEC_FREE(&module->psects);
     VEC_FREE(&module->symbols);
+    VEC_FREE(&module->calls);
     VEC_FREE(&module->files);
     VEC_FREE(&module->texts);
     arena_free(&module->arena);

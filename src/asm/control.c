@@ -203,6 +203,9 @@ void apply_settings(Assembler *as) {
     apply_keywords(as, &settings->disable, as->dialect->options, enable, false);
     apply_keywords(as, &settings->show, show_options, show, true);
     apply_keywords(as, &settings->noshow, show_options, show, false);
+    for (const char *const *definition = as->dialect->architecture;
+         settings->defines_architecture && *definition; definition++)
+        apply(as, *definition, define, 0);
     VEC_EACH(definition, &settings->definitions)
         apply(as, *definition, define, 0);
 }

@@ -76,6 +76,7 @@ typedef struct Conditional {
 typedef struct SavedPsect {
     Psect *psect;
     uint32_t location;
+    int64_t excess;
     uint32_t local_block; /* 0 if not saved */
     bool local_block_enabled;
 } SavedPsect;

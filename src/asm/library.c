@@ -15,12 +15,19 @@ typedef struct LibraryEntry {
     uint32_t line_number;
 } LibraryEntry;
 
+static bool is_file(const char *text, const char *defaults, char path[FILESPEC_PATH_SIZE]) {
+    struct stat status;
+    return filespec_resolve(text, defaults, path) == FILESPEC_OK && stat(path, &status) == 0 &&
+           S_ISREG(status.st_mode);
+}
+
+/* A relative Unix path takes no folder from a default, so it is also tried within the folder. */
 static bool try_file(const char *text, const char *folder, const char *type,
                      char path[FILESPEC_PATH_SIZE]) {
-    char *defaults = xformat("%s/%s", folder, type);
-    struct stat status;
-    bool found = filespec_resolve(text, defaults, path) == FILESPEC_OK &&
-                 stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    char *defaults = xformat("%s/%s", folder, type), *within = xformat("%s/%s", folder, text);
+    bool found = is_file(text, defaults, path) ||
+                 (text[0] != '/' && strchr(text, '/') && is_file(within, type, path));
+    free(within);
     free(defaults);
     return found;
 }

@@ -125,8 +125,17 @@ struct Psect {
     VEC(Extent) stored; /* in an OVR psect, other modules may fill the gaps */
     Location where;
     uint32_t location; /* the location counter, during assembly */
+    int64_t excess;    /* what a 64-bit counter in an ABS psect has beyond that, sign-extended */
+    bool is_supplied;  /* only the supplied macros have declared it so far */
     VEC(Overwrite) overwrites;
 };
+
+/* What MACRO-64's $CALL knows of the call that returns to `offset`; see Signature in abi.h. */
+typedef struct CallNote {
+    const Psect *psect;
+    uint32_t offset, result;
+    const char *types;
+} CallNote;
 
 typedef struct Module {
     Arena arena;
@@ -135,6 +144,8 @@ typedef struct Module {
     const char *path;  /* of the main source file */
     VEC(Psect *) psects;
     VEC(Symbol *) symbols; /* in order of first mention, local labels included */
+    VEC(CallNote) calls;
+    bool transfer_is_data; /* no procedure is described there, and its psect holds no code */
     bool abandoned;        /* a limit was passed, and what follows is incomplete */
     bool has_transfer;     /* .END named where the program starts */
     Expr transfer;
@@ -155,11 +166,12 @@ typedef struct AsmOptions {
     Strings show, noshow;    /* the keywords of /SHOW and /NOSHOW */
     bool cross_reference;
     bool no_system_libraries;
-    unsigned work_allowance; /* in place of WORK_ALLOWANCE, unless it is 0 */
-    bool preserve_atomicity; /* MACRO-32's /PRESERVE */
-    NameCase names;          /* MACRO-64's /NAMES */
-    FILE *listing;           /* or NULL */
-    FILE *expanded;          /* -E, or NULL */
+    bool defines_architecture; /* start with the symbols of SYS$LIBRARY:ARCH_DEFS.MAR */
+    unsigned work_allowance;   /* in place of WORK_ALLOWANCE, unless it is 0 */
+    bool preserve_atomicity;   /* MACRO-32's /PRESERVE */
+    NameCase names;            /* MACRO-64's /NAMES */
+    FILE *listing;             /* or NULL */
+    FILE *expanded;            /* -E, or NULL */
 } AsmOptions;
 
 void module_free(Module *module);

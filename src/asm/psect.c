@@ -85,7 +85,8 @@ Psect *asm_psect(Assembler *as) {
 Expr asm_here(Assembler *as) {
     Psect *psect = asm_psect(as);
     if (!(psect->flags & PSECT_REL))
-        return expr_constant((int32_t)psect->location);
+        return expr_constant(
+            (int64_t)((uint64_t)psect->excess + (uint64_t)(int32_t)psect->location));
     return (Expr){.kind = EXPR_PSECT, .value = psect->location, .psect = psect};
 }
 
@@ -177,6 +178,23 @@ static void check_continuation(Assembler *as, Psect *psect, const Attributes *gi
         psect->alignment = given->alignment;
 }
 
+/* A module may give the sections of $ROUTINE attributes of its own, before that macro or after. */
+static bool reconcile(Psect *psect, const Attributes *given, bool is_supplied) {
+    enum { FUNDAMENTAL = PSECT_REL | PSECT_OVR | PSECT_EXE | PSECT_MIX };
+    bool is_section = strcmp(psect->name, "$CODE$") == 0 || strcmp(psect->name, "$DATA$") == 0 ||
+                      strcmp(psect->name, "$LINK$") == 0;
+    if (!is_section || !(is_supplied || psect->is_supplied) ||
+        (!is_supplied && (psect->flags ^ given->flags) & given->named & FUNDAMENTAL))
+        return false;
+    if (!is_supplied && (given->named || given->has_alignment)) {
+        psect->flags = (psect->flags & ~given->named) | given->flags;
+        psect->is_supplied = false;
+    }
+    if (given->has_alignment && given->alignment > psect->alignment)
+        psect->alignment = given->alignment;
+    return true;
+}
+
 static void enter_psect(Assembler *as, Psect *psect) {
     as->psect = psect;
     as->front->fresh_labels.count = 0;
@@ -199,11 +217,14 @@ static void switch_psect(Assembler *as, int unused) {
     while (asm_more(as))
         if (*as->at != ',')
             parse_attribute(as, &given);
-    if (name->psect)
-        check_continuation(as, name->psect, &given);
-    else
+    bool is_supplied = is_supplied_line(as, &as->front->line.source);
+    if (!name->psect) {
         name->psect = asm_add_psect(as, name->text, (DEFAULT_FLAGS & ~given.named) | given.flags,
                                     given.alignment);
+        name->psect->is_supplied = is_supplied;
+    } else if (!reconcile(name->psect, &given, is_supplied)) {
+        check_continuation(as, name->psect, &given);
+    }
     enter_psect(as, name->psect);
     if (!(as->options & OPTION_LOCAL_BLOCK))
         start_local_block(as);
@@ -215,6 +236,7 @@ static void save_psect(Assembler *as, int unused) {
     FrontEnd *front = as->front;
     VEC_PUSH(&front->saved_psects,
              (SavedPsect){as->psect, as->psect ? as->psect->location : 0,
+                          as->psect ? as->psect->excess : 0,
                           asm_scan_keyword(as, local_block) ? front->local_block : 0,
                           (as->options & OPTION_LOCAL_BLOCK) != 0});
 }
@@ -227,8 +249,10 @@ static void restore_psect(Assembler *as, int unused) {
         return;
     }
     SavedPsect saved = VEC_POP(&front->saved_psects);
-    if (saved.psect)
+    if (saved.psect) {
         saved.psect->location = saved.location;
+        saved.psect->excess = saved.excess;
+    }
     enter_psect(as, saved.psect);
     if (saved.local_block) {
         front->local_block = saved.local_block;

@@ -7,7 +7,10 @@
 #include <string.h>
 
 static void advance(Assembler *as, Psect *psect, int64_t count) {
-    psect->location += (uint32_t)count;
+    uint64_t whole = (uint64_t)psect->excess + (uint64_t)(int32_t)psect->location + (uint64_t)count;
+    psect->location = (uint32_t)whole;
+    if (as->options & OPTION_QUADWORD && !(psect->flags & PSECT_REL))
+        psect->excess = (int64_t)(whole - (uint64_t)(int32_t)whole);
     /* An ABS psect may lay out negative offsets. */
     if ((int32_t)psect->location > (int32_t)psect->size)
         psect->size = psect->location;

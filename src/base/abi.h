@@ -2,6 +2,7 @@
  * must keep objects of every released version linking. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { ABI_VERSION = 2 };
@@ -144,6 +145,25 @@ typedef enum {
     FLOAT_ROUND,
 } FloatOperation;
 #define FLOAT_REQUEST(operation, format) ((operation) << 16 | (format) << 8)
+
+/* As FUNC_RETURN numbers them. */
+typedef enum {
+    RESULT_QUADWORD,
+    RESULT_LONGWORD = 2,
+    RESULT_UNSIGNED_LONGWORD,
+    RESULT_S = 7,
+    RESULT_T
+} SignatureResult;
+
+/* A row of the writable section sb_signatures, for calls from MACRO-64. At a call's return address
+ * it says what R25 does not; at a routine of the runtime, how many arguments that always takes. */
+typedef struct Signature {
+    const void *address;
+    const char *types; /* a call's: for each argument F, D, G, S, T, or another for an integer */
+    uint32_t count;
+    uint16_t result;
+    bool checks_count; /* a routine's: it reports too few, so only a count of 0 is made up */
+} Signature;
 
 /* A row of a module's table of initial data: writable psects start as zeros and are filled in. */
 typedef struct InitialData {

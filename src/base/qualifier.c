@@ -116,6 +116,16 @@ static const char *end_of_value(Parser *parser, const char *value, const char *s
     return end;
 }
 
+/* After a parameter, a value also ends where the next file begins: A/DEFINE=X,B. */
+static const char *end_of_qualifier(Parser *parser, const char *value, int parameter) {
+    if (parameter < 0 || parser->line->files_are_written)
+        return end_of_value(parser, value, "/");
+    const char *end = end_of_value(parser, value, "/+,");
+    while (*end == '+' && (!end[1] || strchr("0123456789+.", end[1])))
+        end = end_of_value(parser, end + 1, "/+,");
+    return end;
+}
+
 static bool refuse(Parser *parser, const char *why, const char *what, size_t length) {
     parser->line->error = arena_format(&parser->line->arena, "%s '%.*s'", why, (int)length, what);
     return false;
@@ -136,10 +146,11 @@ static const char *parse_qualifier(Parser *parser, const char *slash, int parame
     if (*end == '=' || *end == ':') {
         const char *value = end + 1;
         bool is_path = *value == '/' || exists(parser, value, strlen(value));
-        end = is_path ? value + strlen(value) : end_of_value(parser, value, "/");
+        end = is_path ? value + strlen(value) : end_of_qualifier(parser, value, parameter);
         argument.value = unquoted(&parser->line->arena, value, end);
     }
-    if (argument.value && (option->takes == TAKES_NOTHING || choice.negated))
+    if (argument.value && (option->takes == TAKES_NOTHING ||
+                           (choice.negated && option->takes != TAKES_OPTIONAL_EVEN_NEGATED)))
         problem = "no value is allowed for";
     else if (argument.value ? !*argument.value : option->takes == TAKES_VALUE && !choice.negated)
         problem = "a value is needed for";
@@ -290,7 +301,7 @@ static void add_spelling(Bytes *text, const Option *option, const char *name, co
     bytes_add_text(text, name);
     if (option->takes == TAKES_VALUE)
         bytes_printf(text, "%s%s", *joint || strchr(name, ',') ? joint : " ", value);
-    else if (option->takes == TAKES_OPTIONAL)
+    else if (option->takes != TAKES_NOTHING)
         bytes_printf(text, "[%s%s]", joint, value);
 }
 

@@ -11,7 +11,12 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-typedef enum { TAKES_NOTHING, TAKES_OPTIONAL, TAKES_VALUE } OptionTakes;
+typedef enum {
+    TAKES_NOTHING,
+    TAKES_OPTIONAL,
+    TAKES_VALUE,
+    TAKES_OPTIONAL_EVEN_NEGATED
+} OptionTakes;
 
 /* A table ends with a row that has neither `qualifier` nor `flag`. */
 typedef struct Option {

@@ -13,7 +13,7 @@ static const Option options[] = {
     {DIALECT, "DIALECT", "--dialect", TAKES_VALUE, "NAME",
      "compiler (the default), or vax for the VAX assembler's rules"},
     {PRESERVE, "PRESERVE", "--preserve", TAKES_OPTIONAL, "WHAT", "start as after .PRESERVE"},
-    {FLAG, "FLAG", NULL, TAKES_OPTIONAL, NULL, NULL},
+    {FLAG, "FLAG", NULL, TAKES_OPTIONAL_EVEN_NEGATED, NULL, NULL},
     /* These choose between Alpha's code sequences, or ask for what is always done. */
     {NO_EFFECT, "MIGRATION", NULL, TAKES_NOTHING, NULL, NULL},
     {NO_EFFECT, "RETRY_COUNT", NULL, TAKES_VALUE, NULL, NULL},
@@ -120,6 +120,7 @@ int main(int argc, char **argv) {
     const Language language = {
         .command = "macro32",
         .summary = "Compiles VAX MACRO (MACRO-32) to native code, and links it.",
+        .settings_size = sizeof(VaxDialect),
         .source_types = (const char *const[]){".mar", ".cld", ".msg", NULL},
         .options = options,
         .take_option = take_option,

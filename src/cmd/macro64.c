@@ -1,11 +1,9 @@
 /* macro64: assembles MACRO-64, to native code or to OpenVMS Alpha objects. */
 #include "alpha/lower/lower.h"
 #include "alpha/object/object.h"
-#include "base/replace.h"
 #include "base/source.h"
 #include "driver/driver.h"
 
-#include <errno.h>
 #include <string.h>
 
 enum {
@@ -146,6 +144,7 @@ static void release(void *program) {
 }
 
 static void generate(Settings *settings, AlphaProgram *program, Bytes *object) {
+    alpha_prepare_for_host(program);
     if (settings->whole)
         alpha_survey(program, &settings->whole->survey);
     driver_generate(settings, (Unit){program, &program->module, lower, release, .object = object});
@@ -158,10 +157,7 @@ static void write_preprocessed(Settings *settings, const char *source, const cha
     const char *name = slash ? slash + 1 : given ? given : source;
     char *path = !given ? xformat("%.*s.asm", (int)strcspn(name, ".;"), name)
                         : xformat("%s%s", given, strchr(name, '.') ? "" : ".asm");
-    if (strcmp(path, source) == 0)
-        driver_error(settings, "OPENOUT", "the output %s is also an input", path);
-    else if (!replace_file(path, text, length))
-        driver_error(settings, "OPENOUT", "cannot write %s: %s", path, strerror(errno));
+    driver_output(settings, path, text, length);
     free(path);
 }
 
@@ -199,6 +195,7 @@ int main(int argc, char **argv) {
     const Language language = {
         .command = "macro64",
         .summary = "Assembles MACRO-64 to native code and links it, or to OpenVMS Alpha objects.",
+        .settings_size = sizeof(Choices),
         .source_types = (const char *const[]){".m64", NULL},
         .options = options,
         .take_option = take_option,

@@ -1,11 +1,13 @@
 /* Takes a command from its arguments to its outputs. */
 #include "driver/job.h"
 
+#include "base/replace.h"
+
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 void driver_error(Settings *settings, const char *ident, const char *format, ...) {
@@ -36,16 +38,19 @@ static void run(Job *job, const char *executable) {
     VEC_FREE(&arguments);
 }
 
-static void install(Job *job, const char *executable, const char *path) {
-    Bytes program = {0};
-    struct stat status;
-    if (bytes_read_file(&program, executable))
-        job_write(job, path, program.data, program.length);
-    else
-        driver_error(&job->settings, "OPENIN", "the linker left no program: %s", strerror(errno));
-    if (!job_failed(job) && stat(path, &status) == 0 && S_ISREG(status.st_mode))
-        chmod(path, status.st_mode | (status.st_mode & 0444) >> 2);
-    bytes_free(&program);
+static void link_program(Job *job) {
+    Goal goal = job->settings.goal;
+    const char *executable = job_temporary(job, "program");
+    if (executable)
+        job_link(job, executable);
+    if (!job_failed(job) && (goal == GOAL_LINK || job->output)) {
+        Output *program = job_plan_output(job, job->output ? job->output : "a.out");
+        program->is_program = true;
+        if (!(program->is_waiting = bytes_read_file(&program->contents, executable)))
+            driver_error(&job->settings, "OPENIN", "the linker left no program: %s",
+                         strerror(errno));
+    }
+    job->executable = executable;
 }
 
 static void build(Job *job) {
@@ -56,15 +61,8 @@ static void build(Job *job) {
     job_find_inputs(job);
     if (!job_failed(job))
         job_compile(job);
-    const char *executable =
-        goal <= GOAL_RUN && !job_failed(job) ? job_temporary(job, "program") : NULL;
-    if (!executable)
-        return;
-    job_link(job, executable);
-    if (!job_failed(job) && (goal == GOAL_LINK || job->output))
-        install(job, executable, job->output ? job->output : "a.out");
-    if (!job_failed(job) && goal == GOAL_RUN)
-        run(job, executable);
+    if (goal <= GOAL_RUN && !job_failed(job))
+        link_program(job);
 }
 
 static ssize_t write_twice(void *copy, const char *text, size_t length) {
@@ -79,26 +77,40 @@ static void build_keeping_messages(Job *job) {
         out_of_memory();
     job->settings.diag.stream = both;
     build(job);
-    fclose(both);
-    job->settings.diag.stream = stderr;
     const char *name = job->diagnostics.path;
     if (!name && job->inputs.count && job->inputs.items->path)
         name = arena_format(job_arena(job), "%s.dia", job_stem(job, job->inputs.items->path));
-    if (name)
-        job_write(job, job_with_type(job, name, ".dia"), copy.data, copy.length);
+    Output *output = name ? job_plan_output(job, job_with_type(job, name, ".dia")) : NULL;
+    job_write_outputs(job);
+    fclose(both);
+    job->settings.diag.stream = stderr;
+    if (output)
+        job_fill_output(output, copy.data, copy.length);
     bytes_free(&copy);
 }
 
+/* LLVM aborts when it is refused memory. It runs before there is any file to clear away. */
+static void on_abort(int number) {
+    static const char message[] = ": error: out of memory\n";
+    if (errno != ENOMEM) {
+        raise(number);
+        return;
+    }
+    write_fully(STDERR_FILENO, program_invocation_short_name,
+                strlen(program_invocation_short_name));
+    write_fully(STDERR_FILENO, message, sizeof message - 1);
+    _exit(1);
+}
+
 static void free_job(Job *job) {
-    AsmOptions *assembly = &job->settings.assembly;
-    Strings *lists[] = {&assembly->include_paths, &assembly->definitions, &assembly->libraries,
-                        &assembly->enable,        &assembly->disable,     &assembly->show,
-                        &assembly->noshow,        &job->library_paths};
-    for (size_t i = 0; i < COUNT_OF(lists); i++)
-        VEC_FREE(lists[i]);
+    job_free_settings(job);
+    VEC_FREE(&job->library_paths);
+    table_free(&job->files->inputs);
+    VEC_FREE(&job->files->outputs);
     VEC_EACH(input, &job->inputs) {
         VEC_FREE(&input->sources);
         VEC_FREE(&input->libraries);
+        VEC_FREE(&input->qualifiers);
         bytes_free(&input->object);
     }
     VEC_FREE(&job->inputs);
@@ -107,15 +119,21 @@ static void free_job(Job *job) {
 }
 
 int driver_main(const Language *language, void *language_settings, char **argv) {
+    JobFiles files = {.folder = NULL};
     Job job = {
         .settings = {.diag = {.stream = stderr, .program = language->command},
                      .native = {.optimize = true, .traceback = true},
                      .object_type = ".o",
                      .language = language_settings},
         .language = language,
+        .files = &files,
     };
+    sigaction(SIGABRT, &(struct sigaction){.sa_handler = on_abort, .sa_flags = SA_RESETHAND}, NULL);
     if (job_read_command_line(&job, argv))
         (job.diagnostics.wanted ? build_keeping_messages : build)(&job);
+    job_write_outputs(&job);
+    if (job.executable && job.settings.goal == GOAL_RUN && !job_failed(&job))
+        run(&job, job.executable);
     job_clean_up(&job);
     int status = job_failed(&job);
     free_job(&job);

@@ -43,6 +43,7 @@ typedef struct Settings {
 typedef struct Language {
     const char *command;
     const char *summary;             /* one line for --help */
+    size_t settings_size;            /* of the language's own settings */
     const char *const *source_types; /* the default first; ends with NULL */
     /* Each replaces a shared option that has the same qualifier or flag. */
     const Option *options;
@@ -62,8 +63,11 @@ int driver_main(const Language *language, void *language_settings, char **argv);
  * language has added the module to the survey in `settings->whole`, if there is one. */
 void driver_generate(Settings *settings, Unit unit);
 
-/* Adds the files that a module read to those that -MD lists. */
+/* Adds the files that a module read to those that -MD lists, and that no output may replace. */
 void driver_note_files(Settings *settings, const Module *module, Strings *files);
+
+/* Has a file written when the command has read all its inputs, unless it is one of them. */
+void driver_output(Settings *settings, const char *path, const void *data, size_t length);
 
 /* Reports a fault in the command line, or another that has no source line. */
 void driver_error(Settings *settings, const char *ident, const char *format, ...) PRINTF_LIKE(3, 4);

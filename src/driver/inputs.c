@@ -80,12 +80,42 @@ static const char *locate(Job *job, const char *name) {
     return arena_format(job_arena(job), "%s", path + (within ? length + 1 : 0));
 }
 
+/* The assembler stands in for SYS$LIBRARY:ARCH_DEFS.MAR, unless the user's SYS$LIBRARY has one. */
+static bool names_architecture(const char *name) {
+    static const char *const spellings[] = {"SYS$LIBRARY:ARCH_DEFS", "SYS$SHARE:ARCH_DEFS",
+                                            "ALPHA$LIBRARY:ARCH_DEFS", "IA64$LIBRARY:ARCH_DEFS"};
+    char path[FILESPEC_PATH_SIZE];
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        size_t length = strlen(spellings[i]);
+        if (strncasecmp(name, spellings[i], length) == 0 &&
+            (!name[length] || strncasecmp(name + length, ".MAR", strlen(".MAR")) == 0))
+            return filespec_resolve(name, ".mar", path) != FILESPEC_OK;
+    }
+    return false;
+}
+
 static void find_sources(Job *job, Input *input) {
-    VEC_EACH(source, &input->sources)
-        if (!(*source = locate(job, *source)))
-            return;
+    size_t kept = 0;
+    bool found = true;
+    VEC_EACH(library, &input->libraries)
+        job_protect(job, *library);
+    VEC_EACH(source, &input->sources) {
+        if (input->sources.count > 1 && !input->defines_architecture &&
+            names_architecture(*source)) {
+            input->defines_architecture = true;
+            continue;
+        }
+        const char *path = locate(job, *source);
+        if (path)
+            job_protect(job, path);
+        found &= path != NULL;
+        input->sources.items[kept++] = path;
+    }
+    bool is_joined = input->sources.count > 1;
+    input->sources.count = kept;
     input->path = input->sources.items[0];
-    input->kind = input->sources.count > 1 ? INPUT_SOURCE : kind_of(job, input->path);
+    if (found)
+        input->kind = is_joined ? INPUT_SOURCE : kind_of(job, input->path);
 }
 
 void job_find_inputs(Job *job) {
@@ -104,6 +134,8 @@ void job_find_inputs(Job *job) {
         job->inputs.items[kept++] = *input;
     }
     job->inputs.count = kept;
+    VEC_EACH(library, &job->settings.assembly.libraries)
+        job_protect(job, *library);
     if (!any) {
         driver_error(&job->settings, "INSFPRM", "no input files");
         diag_hint(&job->settings.diag, "%s --help shows how to use it", job->language->command);

@@ -34,6 +34,7 @@ static void read_library(Resolver *resolver, const char *name) {
         const char *path =
             arena_format(job_arena(job), "%s/lib%s.%s", folder, name, i % 2 ? "a" : "so");
         if (access(path, R_OK) == 0) {
+            job_protect(job, path);
             resolver_read(resolver, path, path);
             return;
         }
@@ -58,9 +59,7 @@ static void add_inputs(Resolver *resolver, Strings *command) {
 
 static void add_generated(Job *job, Strings *command, const char *name, const char *data,
                           size_t length) {
-    const char *path = job_temporary(job, name);
-    job_write(job, path, data, length);
-    VEC_PUSH(command, path);
+    VEC_PUSH(command, job_write_temporary(job, name, data, length));
 }
 
 /* An archive's index has no labels of OVR psects, so the linker is handed those members. */
@@ -80,6 +79,8 @@ static void write_command(Resolver *resolver, const char *executable, Strings *c
     const char *runtime = job_installed(job, "libspitbrook.a");
     const char *layout = job_installed(job, "psects.ld");
     const char *first_arguments[] = {"-no-pie", "-o", executable, "-Wl,--start-group"};
+    job_protect(job, runtime);
+    job_protect(job, layout);
     job_start_cc(job, command);
     for (size_t i = 0; i < COUNT_OF(first_arguments); i++)
         VEC_PUSH(command, first_arguments[i]);
@@ -87,6 +88,7 @@ static void write_command(Resolver *resolver, const char *executable, Strings *c
     modules_choose(resolver);
     add_extracted(resolver, command);
     resolver_check_reserved(resolver, runtime);
+    resolver_check_transfer(resolver);
     resolver_match_c_names(resolver);
     psects_lay_out(resolver);
     if (resolver->assembly.length)

@@ -57,7 +57,7 @@ static const Option shared_options[] = {
     {MACHINE, "MACHINE_CODE", "--machine-code", TAKES_NOTHING, NULL, "list the native code too"},
     {CROSS_REFERENCE, "CROSS_REFERENCE", "--cross-reference", TAKES_OPTIONAL, "WHAT",
      "list where symbols are used"},
-    {SHOW, "SHOW", "--show", TAKES_OPTIONAL, "WHAT", "start as after .SHOW"},
+    {SHOW, "SHOW", "--show", TAKES_OPTIONAL_EVEN_NEGATED, "WHAT", "start as after .SHOW"},
     {ENABLE, "ENABLE", "--enable", TAKES_VALUE, "WHAT", "start as after .ENABLE"},
     {DISABLE, "DISABLE", "--disable", TAKES_VALUE, "WHAT", "start as after .DISABLE"},
     {WARNINGS, "WARNINGS", NULL, TAKES_OPTIONAL, "WHAT", "choose WARNINGS and INFORMATIONALS"},
@@ -286,8 +286,24 @@ static void take_library(Job *job, const Argument *argument) {
                      "name the macro library, as --library=FILE or FILE/LIBRARY");
 }
 
+/* With several inputs, a qualifier that follows one of them holds for that one, as in DCL. A few
+ * can only hold for the whole command. */
+static bool is_positional(const Job *job, const Argument *argument) {
+    static const char *const whole[] = {"LIBRARY", "DIAGNOSTICS", "ANALYZE", "TARGET"};
+    if (argument->parameter < 0)
+        return false;
+    VEC_EACH(option, &job->options)
+        for (size_t i = 0; option->id == argument->id && i < COUNT_OF(whole); i++)
+            if (same_text(option->qualifier, whole[i]))
+                return false;
+    size_t inputs = 0;
+    VEC_EACH(other, &job->settings.line.arguments)
+        inputs += other->id == ARGUMENT_PARAMETER && !other->joined &&
+                  !is_macro_library(job, (int)(other - job->settings.line.arguments.items));
+    return inputs > 1 && VEC_LAST(&job->inputs).sources.count > 0;
+}
+
 static void take_argument(Job *job, const Argument *argument) {
-    job->has_qualifiers |= argument->is_qualifier;
     if (argument->id == ARGUMENT_PARAMETER)
         take_parameter(job, argument, argument->joined && job->inputs.count);
     else if (argument->id == LIBRARY)
@@ -320,10 +336,61 @@ bool job_read_command_line(Job *job, char **argv) {
             printf("%s (Spitbrook) " SPITBROOK_VERSION "\n", job->language->command);
         if (argument->id == HELP || argument->id == VERSION)
             return false;
-        take_argument(job, argument);
+        job->has_qualifiers |= argument->is_qualifier;
+        if (is_positional(job, argument))
+            VEC_PUSH(&VEC_LAST(&job->inputs).qualifiers, argument);
+        else
+            take_argument(job, argument);
     }
     /* A command in DCL's style does what DCL's does. */
     if (job->has_qualifiers && !job->has_goal && !job->output && settings->goal == GOAL_LINK)
         take_object(job, &(Argument){0});
     return !job_failed(job) && (!job->language->prepare || job->language->prepare(settings));
+}
+
+#define SETTINGS_LISTS(assembly)                                                                   \
+    {                                                                                              \
+        &(assembly).include_paths, &(assembly).definitions, &(assembly).libraries,                 \
+            &(assembly).enable, &(assembly).disable, &(assembly).show, &(assembly).noshow          \
+    }
+
+void job_free_settings(Job *job) {
+    Strings *lists[] = SETTINGS_LISTS(job->settings.assembly);
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        VEC_FREE(lists[i]);
+}
+
+/* A job with settings of its own. It borrows the arena and the diagnostics, and shares the rest. */
+static Job copy_of(Job *job) {
+    size_t size = job->language->settings_size;
+    void *language = memcpy(arena_alloc(job_arena(job), size), job->settings.language, size);
+    Job copy = *job;
+    copy.settings.language = language;
+    Strings *lists[] = SETTINGS_LISTS(copy.settings.assembly);
+    for (size_t i = 0; i < COUNT_OF(lists); i++) {
+        Strings shared = *lists[i];
+        *lists[i] = (Strings){0};
+        VEC_EACH(item, &shared)
+            VEC_PUSH(lists[i], *item);
+    }
+    return copy;
+}
+
+void job_with_qualifiers(Job *job, Input *input, void (*work)(Job *, Input *, void *),
+                         void *context) {
+    Job own = copy_of(job);
+    own.source = input->path;
+    VEC_EACH(qualifier, &input->qualifiers)
+        take_argument(&own, *qualifier);
+    if (job->settings.goal <= GOAL_RUN && own.settings.goal != job->settings.goal)
+        driver_error(&own.settings, "CONFLICT",
+                     "the qualifiers of %s keep it out of the program that is being linked",
+                     input->path);
+    if (own.settings.diag.errors == job->settings.diag.errors)
+        work(&own, input, context);
+    job->settings.line.arena = own.settings.line.arena;
+    job->settings.diag.errors = own.settings.diag.errors;
+    job->settings.diag.warnings = own.settings.diag.warnings;
+    job->settings.diag.informationals = own.settings.diag.informationals;
+    job_free_settings(&own);
 }

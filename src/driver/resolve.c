@@ -119,9 +119,8 @@ static void note_symbol(void *context, const ObjectSymbol *symbol) {
     define(resolver, symbol);
 }
 
-static void note_use(Resolver *resolver, char **fields) {
-    Use *use = ARENA_NEW(job_arena(resolver->job), Use),
-        *last = find(&resolver->first_use, fields[1]);
+static Use *read_use(Resolver *resolver, char **fields) {
+    Use *use = ARENA_NEW(job_arena(resolver->job), Use);
     *use = (Use){.name = fields[1],
                  .line = {.path = fields[4],
                           .text = fields[5],
@@ -129,6 +128,11 @@ static void note_use(Resolver *resolver, char **fields) {
                           .number = strtoul(fields[2], NULL, 10)},
                  .column = strtoul(fields[3], NULL, 10),
                  .is_call = strcmp(fields[0], "calls") == 0};
+    return use;
+}
+
+static void note_use(Resolver *resolver, char **fields) {
+    Use *use = read_use(resolver, fields), *last = find(&resolver->first_use, fields[1]);
     if (last) {
         use->next = last->next;
         last->next = use;
@@ -175,6 +179,8 @@ static void note_record(void *context, const char *record) {
                      resolver->path);
     } else if (count == 6 && (strcmp(fields[0], "uses") == 0 || strcmp(fields[0], "calls") == 0)) {
         note_use(resolver, fields);
+    } else if (count == 6 && strcmp(fields[0], "data") == 0) {
+        VEC_LAST(&resolver->modules)->bad_transfer = read_use(resolver, fields);
     } else if (count == 4 && strcmp(fields[0], "overlay") == 0 && is_quotable(fields[3])) {
         note_overlay_label(resolver, fields);
     } else if (count == 6 && strcmp(fields[0], "psect") == 0 && is_quotable(fields[2])) {
@@ -224,6 +230,14 @@ static void add_thunk(Resolver *resolver, const char *name, const char *function
 static void report_use(Resolver *resolver, const Use *use, const char *ident, const char *what) {
     diag_report(&resolver->job->settings.diag, DIAG_ERROR, (Location){&use->line, use->column},
                 ident, "%s %s", use->name, what);
+}
+
+void resolver_check_transfer(Resolver *resolver) {
+    const Definition *transfer = find(&resolver->definitions, "sb_transfer");
+    if (!transfer || !transfer->module->bad_transfer || find(&resolver->definitions, "main"))
+        return;
+    report_use(resolver, transfer->module->bad_transfer, "BADTRANSFER",
+               "names data: a transfer address is a procedure, or a label in an EXE psect");
 }
 
 static void match_name(Resolver *resolver, const Use *use, void *c_library) {

@@ -10,6 +10,7 @@ typedef struct LinkModule {
     const char *bytes;
     size_t size;
     Strings references;
+    const struct Use *bad_transfer; /* its .END, if that names data */
     bool is_archived, is_taken;
     bool has_psect_notes;
     bool must_be_extracted; /* it is wanted for a label that the archive's index lacks */
@@ -63,6 +64,7 @@ const Definition *resolver_definition(Resolver *resolver, const char *name);
 void resolver_match_c_names(Resolver *resolver);
 /* Reports what the program defines under one of the names that `runtime` keeps for itself. */
 void resolver_check_reserved(Resolver *resolver, const char *runtime);
+void resolver_check_transfer(Resolver *resolver);
 void resolver_report_undefined(Resolver *resolver, const char *name);
 void resolver_free(Resolver *resolver);
 

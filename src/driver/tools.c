@@ -2,6 +2,7 @@
 #include "driver/job.h"
 
 #include "base/home.h"
+#include "base/replace.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,29 +22,43 @@ static void mask_interrupts(int how) {
 }
 
 const char *job_temporary(Job *job, const char *name) {
-    if (!job->folder) {
+    if (!job->files->folder) {
         const char *parent = getenv("TMPDIR");
         parent = parent && *parent ? parent : "/tmp";
         mask_interrupts(SIG_BLOCK);
-        if (!(job->folder = mkdtemp(arena_format(job_arena(job), "%s/spitbrook-XXXXXX", parent)))) {
+        if (!(job->files->folder =
+                  mkdtemp(arena_format(job_arena(job), "%s/spitbrook-XXXXXX", parent)))) {
             driver_error(&job->settings, "OPENOUT", "cannot make a folder in %s: %s", parent,
                          strerror(errno));
             return NULL;
         }
     }
-    VEC_PUSH(&job->temporaries, arena_format(job_arena(job), "%s/%s", job->folder, name));
-    return VEC_LAST(&job->temporaries);
+    VEC_PUSH(&job->files->temporaries,
+             arena_format(job_arena(job), "%s/%s", job->files->folder, name));
+    return VEC_LAST(&job->files->temporaries);
+}
+
+const char *job_write_temporary(Job *job, const char *name, const void *data, size_t length) {
+    const char *path = job_temporary(job, name);
+    if (!path)
+        return NULL;
+    int file = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    bool written = file >= 0 && write_fully(file, data, length);
+    if ((file < 0 || close(file) == 0) && written)
+        return path;
+    driver_error(&job->settings, "OPENOUT", "cannot write %s: %s", path, strerror(errno));
+    return NULL;
 }
 
 void job_clean_up(Job *job) {
-    VEC_EACH(path, &job->temporaries)
+    VEC_EACH(path, &job->files->temporaries)
         unlink(*path);
-    VEC_FREE(&job->temporaries);
-    if (job->folder) {
-        rmdir(job->folder);
+    VEC_FREE(&job->files->temporaries);
+    if (job->files->folder) {
+        rmdir(job->files->folder);
         mask_interrupts(SIG_UNBLOCK);
     }
-    job->folder = NULL;
+    job->files->folder = NULL;
 }
 
 const char *job_installed(Job *job, const char *name) {

@@ -183,6 +183,18 @@ static void write_symbol(Writer *writer, const Symbol *symbol) {
         bytes_printf(&writer->text, "%" PRIu32 "\n", (uint32_t)value->value);
 }
 
+static void write_signatures(Writer *writer) {
+    VEC_EACH(call, &writer->native->source->calls) {
+        bytes_add_text(&writer->text, ".section .rodata\n1: .asciz ");
+        native_quote(&writer->text, call->types, strlen(call->types));
+        bytes_printf(&writer->text,
+                     "\n.section sb_signatures, \"aw\", @progbits\n.p2align 3\n"
+                     ".quad \"%s\"+%" PRIu32 ", 1b\n.long %zu\n.short %" PRIu32 ", 0\n",
+                     native_psect_symbol(writer->native, call->psect), call->offset,
+                     strlen(call->types), call->result);
+    }
+}
+
 static void write_externals(Writer *writer) {
     bytes_add_text(&writer->text, ".section .rodata\n.p2align 3\n");
     VEC_EACH(each, &writer->native->external_order) {
@@ -296,6 +308,7 @@ void native_write_image(Native *native) {
         write_reference(&writer, &module->transfer);
     }
     write_constructor(&writer);
+    write_signatures(&writer);
     write_externals(&writer);
     native_write_notes(native, &writer.text);
     bytes_add_text(&writer.text, ".text\n");

@@ -3,13 +3,11 @@
 
 #include "native/internal.h"
 
-static void note_external(Native *native, Bytes *notes, const External *external) {
-    Location where = external->symbol->definition;
+static void note_line(Bytes *notes, const char *word, const char *name, Location where) {
     if (!where.line)
         return;
     const SourceLine *line = source_line_outermost(where.line);
-    bytes_printf(notes, "%s\t%s\t%u\t%u\t%s\t%.*s", external->called ? "calls" : "uses",
-                 native_object_name(native, external->symbol->name), line->number,
+    bytes_printf(notes, "%s\t%s\t%u\t%u\t%s\t%.*s", word, name, line->number,
                  line == where.line ? where.column : 0, line->path, (int)line->length, line->text);
     bytes_add_char(notes, '\0');
 }
@@ -18,7 +16,11 @@ void native_write_notes(Native *native, Bytes *text) {
     Bytes notes = {0};
     bytes_printf(&notes, "spitbrook\t%d%c", ABI_VERSION, '\0');
     VEC_EACH(external, &native->external_order)
-        note_external(native, &notes, *external);
+        note_line(&notes, (*external)->called ? "calls" : "uses",
+                  native_object_name(native, (*external)->symbol->name),
+                  (*external)->symbol->definition);
+    if (native->source->transfer_is_data)
+        note_line(&notes, "data", ".END", native->source->transfer_where);
     VEC_EACH(psect, &native->source->psects)
         if ((*psect)->flags & PSECT_REL)
             bytes_printf(&notes, "psect\t%s\t%s\t%u\t%u\t%u%c", (*psect)->name,

@@ -156,9 +156,9 @@ class ObjectTest(unittest.TestCase):
         self.assertEqual(linked.words("MIXED"), [NOP, NOP])
         self.assertEqual(linked.words("WIDE"), [0x2FFE0000, NOP, FNOP, NOP])
 
-    def test_return_points_and_exact_blocks_are_not_aligned(self):
+    def test_exact_blocks_are_aligned_but_return_points_are_not(self):
         text = ".ENABLE ALIGN_CODE;BR R1,A;A: NOP;.BEGIN_EXACT;NOP;B: UNOP;.END_EXACT"
-        self.assertEqual(self.words_of(text), [0xC0200000, NOP, NOP, 0x2FFE0000])
+        self.assertEqual(self.words_of(text), [0xC0200000, NOP, NOP, NOP, 0x2FFE0000])
 
     def test_a_declared_base_comes_before_r31(self):
         self.assertEqual(

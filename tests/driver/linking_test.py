@@ -78,6 +78,15 @@ class Overlays(LinkTest):
             self.fails("macro32 main.mar", "do not fit in 32-bit addresses")
 
 
+class Transfer(LinkTest):
+    def test_data_is_refused_only_where_the_program_would_start(self):
+        self.write("data.m64", ".PSECT D,NOEXE\nSTART:: .QUAD 0,0\n.END START\n")
+        self.write("main.c", "int main(void) { return 0; }\n")
+        self.succeeds("macro64 -c data.m64")
+        self.fails("macro64 data.o", "data.m64:3:6: error: .END names data")
+        self.succeeds("macro64 --run data.o main.c")
+
+
 class Operands(LinkTest):
     def test_the_image_holds_the_linkers_values(self):
         self.write("main.mar", showing("R2", "R3", "R4", "R5", "R6", data="""

@@ -65,7 +65,7 @@ static bool is_return_point(const Psect *psect) {
 
 static void before_label(Assembler *as) {
     if ((as->options & OPTION_ALIGN_CODE) && asm_psect(as)->alignment >= 3 &&
-        alpha_state(as)->exact_blocks.count == 0 && !is_return_point(as->psect))
+        !is_return_point(as->psect))
         pad(as, -as->psect->location % 8);
 }
 
@@ -125,6 +125,7 @@ static const Dialect dialect = {
         (const char *const[]){"MACRO64$LIBRARY:", "ALPHA$LIBRARY:", "SYS$LIBRARY:", NULL},
     .private_prefix = "MACRO64$",
     .directives = (const Directive *const[]){alpha_directives, procedure_directives, NULL},
+    .architecture = (const char *const[])ALPHA_ARCHITECTURE,
     .options = options,
     .default_options = OPTION_GLOBAL | OPTION_QUADWORD | OPTION_FLOAT,
     .absolute_psect = {.name = "$ABS$", .flags = PSECT_SHR, .alignment = 4},
@@ -152,6 +153,24 @@ void alpha_assemble(AlphaProgram *program, const AsmOptions *settings, Diagnosti
     AlphaState state = {.program = program, .bases = &no_bases, .lines_in_order = true};
     asm_assemble(&program->module, &dialect, &state, settings, diag);
     VEC_FREE(&state.exact_blocks);
+}
+
+static bool is_procedure(const AlphaProgram *program, Expr place) {
+    VEC_EACH(procedure, &program->procedures)
+        if (expr_same_base((*procedure)->value, place) && (*procedure)->value.value == place.value)
+            return true;
+    return false;
+}
+
+void alpha_prepare_for_host(AlphaProgram *program) {
+    Module *module = &program->module;
+    module->transfer_is_data = module->has_transfer && !psect_holds_code(module->transfer.psect) &&
+                               !is_procedure(program, module->transfer);
+    /* Under their plain names, the runtime has the offsets of the VAX's mechanism array. */
+    VEC_EACH(symbol, &module->symbols)
+        if (!(*symbol)->defined && strncmp((*symbol)->name, "CHF$", strlen("CHF$")) == 0 &&
+            strstr((*symbol)->name, "_MCH_"))
+            (*symbol)->name = arena_format(&module->arena, "%s.alpha", (*symbol)->name);
 }
 
 void alpha_program_free(AlphaProgram *program) {

@@ -44,7 +44,7 @@ static void raw_instruction(Assembler *as, int unused) {
     store_instruction(as, (Encoding){.word = (uint32_t)word});
 }
 
-/* Instructions always stay as they were written, so an exact block only stops label alignment. */
+/* Instructions always stay as they were written, so an exact block is only checked. */
 static void exact_block(Assembler *as, int begins) {
     AlphaState *state = alpha_state(as);
     if (!psect_holds_code(asm_psect(as)))
@@ -57,6 +57,19 @@ static void exact_block(Assembler *as, int begins) {
         state->exact_blocks.count--;
 }
 
+/* ".CALL_SIGNATURE" result "," string, just after a call. It is for $CALL, and stores nothing. */
+static void call_signature(Assembler *as, int unused) {
+    (void)unused;
+    Bytes types = {0};
+    int64_t result = asm_absolute(as, "SYMNOTABS");
+    asm_accept(as, ',');
+    if (asm_scan_string(as, &types) && types.length <= UINT8_MAX && psect_holds_code(asm_psect(as)))
+        VEC_PUSH(&as->module->calls,
+                 (CallNote){as->psect, as->psect->location, (uint32_t)result,
+                            arena_copy(&as->module->arena, bytes_text(&types), types.length)});
+    bytes_free(&types);
+}
+
 const Directive alpha_directives[] = {
     {".ADDRESS", asm_directive_integers, 8, 0},
     {".BASE", declare_base, 0, 0},
@@ -65,6 +78,7 @@ const Directive alpha_directives[] = {
     {".BLKA", asm_directive_block, 8, 0},
     {".BLKS", asm_directive_block, 4, 0},
     {".BLKT", asm_directive_block, 8, 0},
+    {".CALL_SIGNATURE", call_signature, 0, 0},
     {".DEFINE_FREG", define_register, FLOAT_REGISTER_BASE, 0},
     {".DEFINE_IREG", define_register, 0, 0},
     {".DEFINE_OPCODE", define_alpha_opcode, 0, 0},

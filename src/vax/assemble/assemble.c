@@ -88,6 +88,7 @@ static const Dialect assembler_dialect = {
     .source_type = ".MAR",
     .system_libraries = (const char *const[]){"starlet.mar", NULL},
     .directives = (const Directive *const[]){vax_directives, NULL},
+    .architecture = (const char *const[]){"VAX=1", "VAXPAGE=1", "ADDRESSBITS=32", NULL},
     .options = assembler_options,
     .default_options = OPTION_GLOBAL,
     .absolute_psect = {.name = ".  ABS  ."},
@@ -110,10 +111,12 @@ static const Dialect assembler_dialect = {
 void vax_assemble(VaxProgram *program, VaxDialect dialect, const AsmOptions *options,
                   Diagnostics *diag) {
     static const Directive *const both_tables[] = {vax_directives, compiler_directives, NULL};
+    static const char *const alpha[] = ALPHA_ARCHITECTURE;
     Dialect language = assembler_dialect;
     if (dialect == DIALECT_COMPILER) {
         language.title = "Spitbrook MACRO compiler " SPITBROOK_VERSION;
         language.directives = both_tables;
+        language.architecture = alpha;
         language.options = compiler_options;
         language.default_options |= OPTION_SUPPRESSION;
         language.max_alignment = 16;

@@ -15,7 +15,8 @@ static void bind(Assembler *as, const char *const *keywords, size_t count, Span 
         names[i] = asm_name(as, keywords[i], strlen(keywords[i]));
         values[i] = (Span){NULL, 0};
     }
-    as->at += *as->at == ','; /* touching the directive, it only parts that from its arguments */
+    /* A lone comma that touches the directive only parts that from its arguments. */
+    as->at += *as->at == ',' && !is_blank(as->at[-1]) && *skip_blanks(as->at + 1) != ',';
     asm_bind_arguments(as, names, count, values);
 }
 
