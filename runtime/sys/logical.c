@@ -257,10 +257,10 @@ static Status exported(Text name, Status status) {
     char variable[NAME_SIZE];
     if (!succeeded(status) || !succeeded(variable_name(name, variable)))
         return status;
-    char *value =
-        logical_is_defined(variable) ? xstrdup(filespec_logical(variable, name.length)) : NULL;
-    logical_set(variable, value, export_variable);
-    free(value);
+    /* A value that starts with a NUL is empty in the environment, and does not translate. */
+    const char *value =
+        logical_is_defined(variable) ? filespec_logical(variable, name.length) : NULL;
+    logical_set(variable, value || !logical_is_defined(variable) ? value : "", export_variable);
     return status;
 }
 

@@ -10,35 +10,56 @@
 #include <string.h>
 #include <unistd.h>
 
+/* "NAME=value". None is ever freed, since a caller may still hold it. */
+typedef struct Entry {
+    struct Entry *older;
+    char text[];
+} Entry;
+
+typedef struct {
+    size_t place; /* in `entries`, plus one; 0 if it is not set */
+    Entry *newest;
+    char name[];
+} Variable;
+
 /* The process has one environment, so this is process state. */
 static struct {
-    VEC(char *) entries; /* with a NULL after the last */
-    Table places;        /* from a name to its index plus one */
-    Table kept;          /* every string that was made, since a caller may still hold any */
+    VEC(char *) entries;    /* with a NULL after the last */
+    VEC(Variable *) owners; /* of each entry */
+    Table variables;
 } own;
 
-static char *keep(const char *text, size_t length) {
-    char *kept = table_get(&own.kept, text, length);
-    if (!kept) {
-        kept = xstrndup(text, length);
-        table_put(&own.kept, kept, length, kept);
+static Variable *variable_of(const char *name, size_t length) {
+    Variable *variable = table_get(&own.variables, name, length);
+    if (!variable) {
+        variable = xcalloc(1, sizeof *variable + length + 1);
+        memcpy(variable->name, name, length);
+        table_put(&own.variables, variable->name, length, variable);
     }
-    return kept;
+    return variable;
 }
 
-static size_t place_of(const char *name, size_t length) {
-    return (uintptr_t)table_get(&own.places, name, length);
+/* A variable that goes round a few values takes no more memory each time. */
+static char *entry_for(Variable *variable, const char *value) {
+    enum { REMEMBERED = 16 };
+    size_t start = strlen(variable->name) + 1, size = strlen(value) + 1;
+    Entry *entry = variable->newest;
+    for (int age = 0; entry && age < REMEMBERED; age++, entry = entry->older)
+        if (strcmp(entry->text + start, value) == 0)
+            return entry->text;
+    entry = xmalloc(sizeof *entry + start + size);
+    entry->older = variable->newest;
+    memcpy(entry->text, variable->name, start);
+    entry->text[start - 1] = '=';
+    memcpy(entry->text + start, value, size);
+    variable->newest = entry;
+    return entry->text;
 }
 
-static void set_place(const char *entry, size_t place) {
-    size_t length = strcspn(entry, "=");
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the table holds pointers */
-    table_put(&own.places, keep(entry, length), length, (void *)place);
-}
-
-static void add(char *entry) {
+static void add(Variable *variable, char *entry) {
     VEC_PUSH(&own.entries, entry);
-    set_place(entry, own.entries.count);
+    VEC_PUSH(&own.owners, variable);
+    variable->place = own.entries.count;
 }
 
 static void publish(void) {
@@ -53,10 +74,13 @@ static void catch_up(void) {
         return;
     own.entries.items = NULL;
     own.entries.count = own.entries.capacity = 0;
-    table_free(&own.places);
-    for (char **entry = environ; entry && *entry; entry++)
-        if (strchr(*entry, '=') && !place_of(*entry, strcspn(*entry, "=")))
-            add(*entry);
+    while (own.owners.count)
+        VEC_POP(&own.owners)->place = 0;
+    for (char **entry = environ; entry && *entry; entry++) {
+        Variable *variable = variable_of(*entry, strcspn(*entry, "="));
+        if (strchr(*entry, '=') && !variable->place)
+            add(variable, *entry);
+    }
     publish();
     free((void *)old);
 }
@@ -65,25 +89,30 @@ const char *environment_get(const char *name) {
     if (!own.entries.items)
         return getenv(name);
     catch_up();
-    size_t length = strlen(name), place = place_of(name, length);
-    return place ? own.entries.items[place - 1] + length + 1 : NULL;
+    size_t length = strlen(name);
+    const Variable *variable = table_get(&own.variables, name, length);
+    return variable && variable->place ? own.entries.items[variable->place - 1] + length + 1 : NULL;
+}
+
+static void take_out(Variable *variable) {
+    char *last = VEC_POP(&own.entries);
+    Variable *moved = VEC_POP(&own.owners);
+    own.entries.items[variable->place - 1] = last;
+    own.owners.items[variable->place - 1] = moved;
+    moved->place = variable->place;
+    variable->place = 0;
 }
 
 void environment_set(const char *name, const char *value) {
     catch_up();
-    size_t place = place_of(name, strlen(name));
-    if (value) {
-        char *text = xformat("%s=%s", name, value), *entry = keep(text, strlen(text));
-        free(text);
-        if (place)
-            own.entries.items[place - 1] = entry;
-        else
-            add(entry);
-    } else if (place) {
-        char *last = VEC_POP(&own.entries);
-        own.entries.items[place - 1] = last;
-        set_place(last, place);
-        set_place(name, 0);
-    }
+    size_t length = strlen(name);
+    Variable *variable =
+        value ? variable_of(name, length) : table_get(&own.variables, name, length);
+    if (value && variable->place)
+        own.entries.items[variable->place - 1] = entry_for(variable, value);
+    else if (value)
+        add(variable, entry_for(variable, value));
+    else if (variable && variable->place)
+        take_out(variable);
     publish();
 }
