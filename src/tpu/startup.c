@@ -141,10 +141,11 @@ static const char *kept(Invocation *invocation, const char *path) {
 static const char *default_start_file(Invocation *invocation, StartFile file, Bytes *warnings) {
     char path[FILESPEC_PATH_SIZE], own[FILESPEC_PATH_SIZE];
     const char *named = logical_name(file.logical);
+    if (named && (!invocation->display ||
+                  !(file_exists(named, file.type, path) || file_exists(named, NULL, path))))
+        return named;
     if (named)
-        return !invocation->display || !file_exists(named, file.type, path) ? named
-               : may_run(invocation, named, path, warnings)                 ? kept(invocation, path)
-                                                                            : NULL;
+        return may_run(invocation, named, path, warnings) ? kept(invocation, path) : NULL;
     bool has_own = file.at_home && file_exists(file.at_home, NULL, own);
     bool has_local = file_exists(file.here, NULL, path) && !(has_own && strcmp(path, own) == 0);
     const char *const found[] = {has_local ? path : NULL, has_own ? own : NULL};

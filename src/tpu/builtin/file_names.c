@@ -126,7 +126,7 @@ static void list_one(FileList *list, const char *path) {
 
 static void start_search(Tpu *tpu, const Call *call, FileList *found) {
     FileSpec spec;
-    FileSpecStatus status;
+    FileSpecStatus status = FILESPEC_OK;
     char exact[FILESPEC_PATH_SIZE] = "";
     for (unsigned element = 0;
          !exact[0] && (status = expand(call, element, &spec, exact)) == FILESPEC_OK; element++)
