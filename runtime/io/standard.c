@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/syscall.h>
 #include <ucontext.h>
 #include <unistd.h>
 
@@ -68,14 +69,16 @@ __attribute__((constructor(101))) static void inherit_streams(void) {
 }
 
 /* Whether the signal came as C was writing out the buffer, which it marks as empty only later: the
- * system call's second argument is then in the buffer. */
+ * registers then still hold a write from the buffer. */
 static bool is_flushing(const ucontext_t *context) {
 #ifdef __x86_64__
     uintptr_t argument = (uintptr_t)context->uc_mcontext.gregs[REG_RSI];
+    bool writes = context->uc_mcontext.gregs[REG_RDI] == STDOUT_FILENO;
 #else
     uintptr_t argument = context->uc_mcontext.regs[1];
+    bool writes = context->uc_mcontext.regs[8] == SYS_write;
 #endif
-    return !vms_in_macro_code(context) && argument >= (uintptr_t)stdout->_IO_write_base &&
+    return writes && !vms_in_macro_code(context) && argument >= (uintptr_t)stdout->_IO_write_base &&
            argument < (uintptr_t)stdout->_IO_write_ptr;
 }
 

@@ -6,8 +6,9 @@
 #include <errno.h>
 #include <sys/time.h>
 
-/* How long a pipe that no one empties may put off the end. */
-enum { GRACE_MICROSECONDS = 500000 };
+/* How long a pipe that no one empties may put off the end. It is counted in ticks, which merge
+ * while the process cannot run, so that a slow disk or a busy machine does not use it up. */
+enum { TICK_MICROSECONDS = 100000, GRACE_TICKS = 5 };
 
 volatile SignalHooks signal_hooks;
 volatile sig_atomic_t signals_holding, signal_held;
@@ -34,8 +35,11 @@ static void die(int number) {
 }
 
 /* Files are never held up by a pipe, so their buffers are whole. */
-static void on_grace_over(int number) {
+static void on_tick(int number) {
+    static int ticks;
     (void)number;
+    if (++ticks < GRACE_TICKS)
+        return;
     run(signal_hooks.rescue_files);
     die(signal_held);
 }
@@ -47,9 +51,10 @@ static void begin_ending(int number) {
     signal_held = number;
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGALRM, on_grace_over);
+    signal(SIGALRM, on_tick);
     unblock(SIGALRM);
-    setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = GRACE_MICROSECONDS}, NULL);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, TICK_MICROSECONDS}, {0, TICK_MICROSECONDS}},
+              NULL);
 }
 
 void signals_end(int number, const void *context) {

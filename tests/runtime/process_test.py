@@ -13,6 +13,8 @@ from worker import WorkerTest
 NOT_FATAL = {signal.SIGCHLD, signal.SIGCONT, signal.SIGURG, signal.SIGWINCH, signal.SIGTSTP,
              signal.SIGTTIN, signal.SIGTTOU, signal.SIGSTOP, signal.SIGKILL}
 FATAL = sorted(signal.valid_signals() - NOT_FATAL - {signal.SIGRTMIN})
+# The sanitizer would catch this one itself.
+os.environ["ASAN_OPTIONS"] = os.environ.get("ASAN_OPTIONS", "") + ":handle_sigfpe=0"
 
 
 def with_default_signals():
