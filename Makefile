@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 600
 
-.PHONY: all demo test sanitize lint bench fuzz install package clean
+.PHONY: all demo test sanitize coverage lint bench fuzz install package clean
 
 all:
 	@test -f $(BUILD)/build.ninja || cmake -S . -B $(BUILD) -G Ninja $(CMAKE_FLAGS)
@@ -22,6 +22,12 @@ test:
 
 sanitize:
 	@$(MAKE) --no-print-directory test BUILD=build-sanitize CMAKE_FLAGS=-DSPITBROOK_SANITIZE=ON
+
+coverage:
+	@scripts/setup.sh build test coverage
+	@rm -f $$(find build-coverage -name '*.gcda' 2>/dev/null)
+	@$(MAKE) --no-print-directory test BUILD=build-coverage CMAKE_FLAGS=-DSPITBROOK_COVERAGE=ON
+	@python3 scripts/coverage.py build-coverage
 
 lint:
 	@scripts/setup.sh build lint
@@ -48,4 +54,4 @@ install: all
 	cmake --install $(BUILD) --prefix $(PREFIX)
 
 clean:
-	rm -rf $(BUILD) build-sanitize build-fuzz
+	rm -rf $(BUILD) build-sanitize build-coverage build-fuzz

@@ -21,9 +21,6 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION share/doc/spitbrook)
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION share/doc/spitbrook RENAME copyright)
 
-if(SPITBROOK_SANITIZE)
-  set(sanitizer_flags -fsanitize=address,undefined)
-endif()
 configure_file(spitbrook.pc.in spitbrook.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/spitbrook.pc DESTINATION lib/pkgconfig)
 write_basic_package_version_file(SpitbrookConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

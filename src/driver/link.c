@@ -17,8 +17,8 @@ static const char *const last_arguments[] = {
     "-lbacktrace",
     "-Wl,--as-needed",
     "-lm",
-#ifdef SPITBROOK_SANITIZE
-    "-fsanitize=address,undefined",
+#ifdef SPITBROOK_INSTRUMENTATION
+    SPITBROOK_INSTRUMENTATION,
 #endif
 };
 

@@ -68,6 +68,7 @@ typedef struct {
     FILE *log;
     const char *start, *action;
     long victim, count;
+    bool is_over;
     bool is_failing; /* the call in progress */
 } Tracer;
 
@@ -122,7 +123,9 @@ static void enter_call(Tracer *tracer, const struct __ptrace_syscall_info *call)
     char path[512] = "";
     if (kind && kind->path != ON_DESCRIPTOR)
         read_path(tracer->pid, call->entry.args[kind->path], path, sizeof path);
-    if (!kind || (!*path && (unsigned)call->entry.args[0] <= STDERR_FILENO) ||
+    /* A build for coverage writes its counts as it ends. */
+    tracer->is_over |= strstr(path, ".gcda") != NULL;
+    if (!kind || tracer->is_over || (!*path && (unsigned)call->entry.args[0] <= STDERR_FILENO) ||
         (!tracer->count && !strstr(path, tracer->start)))
         return;
     path[strcspn(path, "\n")] = '\0';

@@ -1,6 +1,8 @@
 /* Runs the stages of flow analysis. */
 #include "vax/flow/internal.h"
 
+#include "base/invariant.h"
+
 #include <stdarg.h>
 
 void flow_analyse(Flow *flow, VaxProgram *program, FlowOptions options, Diagnostics *diag) {
@@ -18,6 +20,8 @@ void flow_analyse(Flow *flow, VaxProgram *program, FlowOptions options, Diagnost
         return;
     flow_build_threaded(flow);
     flow_trace_registers(flow);
+    if (CHECKS_INVARIANTS)
+        flow_check_invariants(flow);
 }
 
 void flow_free(Flow *flow) {

@@ -13,12 +13,14 @@
  * closed. Every instruction is also in the spare body, where control goes on when it comes to a
  * place that no other body expects it at.
  *
- * What the lowering may rely on:
- *   1. Before a node, a register or a live condition code that is not `dirty` is right in sb_cpu.
- *   2. Nothing is dirty at an entry: whatever goes there stores first.
- *   3. Except in an open routine that is not watched, a dirty register is live.
- *   4. What is live was written or loaded on every path to the node.
- *   5. A closed routine calls only closed routines. */
+ * What the lowering may rely on, which invariants.c checks:
+ *   1. A body is in order of address, and holds every successor of its instructions.
+ *   2. Before a node, a register or a live condition code that is not `dirty` is right in sb_cpu.
+ *   3. Only threaded and spare code has entries, and nothing is dirty at one.
+ *   4. Except in an open routine that is not watched, a dirty register is live.
+ *   5. What an instruction reads is live, and what is live has a value on every path to it.
+ *   6. A closed routine calls only closed routines; a watched one cannot fault or trap either.
+ *   7. In a watched program the spare body has every instruction. */
 #pragma once
 
 #include "asm/survey.h"

@@ -3,12 +3,13 @@
 
 #include "vax/flow/flow.h"
 
-void flow_link_steps(Flow *flow);      /* steps.c */
-void flow_find_routines(Flow *flow);   /* routines.c */
-void flow_build_bodies(Flow *flow);    /* bodies.c */
-void flow_check(Flow *flow);           /* check.c */
-void flow_build_threaded(Flow *flow);  /* threaded.c */
-void flow_trace_registers(Flow *flow); /* registers.c */
+void flow_link_steps(Flow *flow);       /* steps.c */
+void flow_find_routines(Flow *flow);    /* routines.c */
+void flow_build_bodies(Flow *flow);     /* bodies.c */
+void flow_check(Flow *flow);            /* check.c */
+void flow_build_threaded(Flow *flow);   /* threaded.c */
+void flow_trace_registers(Flow *flow);  /* registers.c */
+void flow_check_invariants(Flow *flow); /* invariants.c */
 
 void flow_find_safe_points(Flow *flow);          /* loops.c */
 void flow_find_hazards(Step *step);              /* hazards.c */
