@@ -1,4 +1,4 @@
-/* What translated MACRO-64 code calls; src/alpha/lower/plan.h describes that code.
+/* The support for translated MACRO-64 code; src/alpha/lower/plan.h describes that code.
  *
  * Conditions are searched for along VAX call frames. One is made where another language calls in,
  * and for each routine whose descriptor names a handler. The routines in between get theirs only
@@ -6,41 +6,6 @@
 #pragma once
 
 #include "core/machine.h"
-
-/* Runs from `pc`, and returns the address to go on from. */
-typedef Address (*AlphaCode)(Address pc);
-
-/* Translated code makes no native call with its frame below this. */
-extern uintptr_t sb_alpha_stack_limit;
-
-/* Always returns something to run: an address that is not Alpha code is another language's. */
-AlphaCode sb_alpha_find(Address pc);
-/* Call the routine whose code is at `pc`, for CALLS, CALLG or C, and for JSB. */
-void sb_alpha_call(Address descriptor, Address pc, Args args);
-void sb_alpha_jsb(Address descriptor, Address pc);
-/* Runs `code` with the descriptor's handler established, until the routine's frame has gone. */
-Address sb_alpha_establish(Address descriptor, AlphaCode code, Address pc);
-/* Such a routine brackets each of its calls with these, so that an unwind can land after it. */
-void sb_alpha_calling(Address next);
-void sb_alpha_returned(Address next);
-
-/* A linkage pair whose code address is zero if its routine is another language's. */
-typedef struct AlphaPair {
-    void *place;
-    uint64_t is_writable;
-} AlphaPair;
-
-/* Gives each such pair its procedure value as its code address. */
-void sb_alpha_finish_pairs(const AlphaPair *pairs, uint32_t count);
-
-/* In each of these, `pc` is the address of the next instruction. */
-uint64_t sb_alpha_float(uint32_t word, uint64_t left, uint64_t right, Address pc);
-void sb_alpha_overflow(uint32_t word, Address pc);
-void sb_alpha_pal(uint32_t function, Address pc);
-/* RC and RS. */
-uint64_t sb_alpha_exchange_flag(uint64_t flag);
-
-/* Within runtime/alpha. */
 
 enum { ALPHA_ARGUMENT = 16, ALPHA_INFORMATION = 25, ALPHA_RA = 26, ALPHA_PV = 27, ALPHA_FP = 29 };
 enum { REGISTER_ARGUMENTS = 6 };
@@ -64,12 +29,6 @@ typedef struct AlphaFrame {
     Address mechanism, vax_mechanism; /* in a handler: its array, and the one that it stands for */
     uintptr_t stack_limit;
 } AlphaFrame;
-
-/* A procedure descriptor's fields and flags. */
-enum { PDSC_RSA_OFFSET = 2, PDSC_ENTRY = 8, PDSC_SIZE = 16, PDSC_IREG_MASK = 24 };
-enum { PDSC_SAVE_FP = 2, PDSC_REGISTER_HANDLER = 24, PDSC_STACK_HANDLER = 32 };
-enum { PDSC_KIND = 15, PDSC_KIND_STACK = 9, PDSC_KIND_REGISTER = 10 };
-enum { PDSC_HANDLER_VALID = 0x10, PDSC_HANDLER_DATA_VALID = 0x40, PDSC_BASE_REG_IS_FP = 0x80 };
 
 /* A routine that is called as MACRO-64's are. Its null-frame descriptor is also its code address.
  */

@@ -68,22 +68,24 @@ static uint64_t bits_of(double number) {
 __attribute__((no_sanitize("undefined"))) void sb_alpha_call_c(const AlphaCall *call,
                                                                Address function) {
     HostCall host;
-    host.integer_count = host.float_count = host.stacked_count = 0;
-    memset(host.integers, 0, sizeof host.integers);
-    memset(host.floats, 0, sizeof host.floats);
-    memset(host.stacked, 0, FEW_STACKED * sizeof *host.stacked);
+    memset(&host, 0, offsetof(HostCall, stacked[FEW_STACKED]));
     unsigned least = call->is_counted ? REGISTER_ARGUMENTS : GUESSED_COUNT;
     for (unsigned i = 0; i < call->count || i < least; i++)
-        add(&host, alpha_passing(call, i), alpha_argument(call, i));
+        add(&host, sb_alpha_passing(call, i), sb_alpha_argument(call, i));
     SignatureResult result = call->site ? call->site->result : RESULT_QUADWORD;
-    if (result == RESULT_S) {
-        sb_cpu.f[0] = bits_of(CALL(float, function, host));
-    } else if (result == RESULT_T) {
-        sb_cpu.f[0] = bits_of(CALL(double, function, host));
+    bool is_floating = result == RESULT_S || result == RESULT_T;
+    Results results = {0};
+    sb_leave_for_c();
+    if (is_floating) {
+        uint64_t bits = bits_of(result == RESULT_S ? CALL(float, function, host)
+                                                   : CALL(double, function, host));
+        memcpy(&results.floating, &bits, sizeof bits);
     } else {
-        Results results = CALL(Results, function, host);
-        bool is_longword = result == RESULT_LONGWORD || result == RESULT_UNSIGNED_LONGWORD;
-        sb_cpu.r[0] = is_longword ? (uint64_t)(int64_t)(int32_t)results.integer : results.integer;
-        memcpy(&sb_cpu.f[0], &results.floating, sizeof sb_cpu.f[0]);
+        results = CALL(Results, function, host);
     }
+    sb_back_from_c();
+    bool is_longword = result == RESULT_LONGWORD || result == RESULT_UNSIGNED_LONGWORD;
+    if (!is_floating)
+        sb_cpu.r[0] = is_longword ? (uint64_t)(int64_t)(int32_t)results.integer : results.integer;
+    memcpy(&sb_cpu.f[0], &results.floating, sizeof sb_cpu.f[0]);
 }

@@ -1,8 +1,9 @@
 /* The Alpha form of the mechanism array, which a MACRO-64 handler is given. */
 #include "alpha/alpha.h"
 #include "base/memory.h"
+#include "vms/symbols.h"
 
-enum { VAX_FRAME = 4, VAX_DEPTH = 8, VAX_R0 = 12 };
+enum { VAX_FRAME = CHF$L_MCH_FRAME, VAX_DEPTH = CHF$L_MCH_DEPTH, VAX_R0 = CHF$L_MCH_SAVR0 };
 enum { MECHANISM_FRAME = 8, MECHANISM_DEPTH = 16, MECHANISM_DATA = 24, MECHANISM_SIGNAL = 40 };
 enum { MECHANISM_R0 = 56, MECHANISM_SIZE = 360, MECHANISM_QUADWORDS = 44 };
 

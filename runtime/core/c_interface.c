@@ -6,7 +6,7 @@
 
 #include <sys/single_threaded.h>
 
-enum { MOST_ARGUMENTS = 255, TYPE_TEXT = 14, CLASS_FIXED = 1 };
+enum { TYPE_TEXT = 14, CLASS_FIXED = 1 };
 
 /* As this thread's latest call left them, if there are other threads to change them since. */
 static _Thread_local struct {

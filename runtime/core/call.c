@@ -1,8 +1,6 @@
 /* Calls through an address: to MACRO and runtime routines, and to C functions. */
 #include "core/machine.h"
 
-enum { MOST_ARGUMENTS = 255 };
-
 uint64_t sb_wide_argument(Args args, uint32_t number) {
     int32_t longword = (int32_t)peek32(args + 4 * number);
     if (sb_cpu.wide_list == args && number >= 1 && number <= arg_count(args)) {

@@ -8,18 +8,17 @@
  * so what a callback must see goes on the VAX stack (vms_stack_alloc). */
 #pragma once
 
-#include "base/abi.h"
+#include "core/interface.h"
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
 
-extern Cpu sb_cpu;
-
 typedef uint32_t Address;
 typedef uint32_t Status;
 /* The address of a VAX argument list: a count, then longwords. */
 typedef Address Args;
+enum { MOST_ARGUMENTS = 255 };
 
 static inline void *at(Address address) {
     return (void *)(uintptr_t)address;
@@ -96,8 +95,7 @@ bool vms_in_interrupt(void);
 
 bool vms_in_macro_code(const void *signal_context);
 
-/* Any thread may set this, to have vms_on_attention run at the program's next safe point. */
-extern _Atomic uint32_t sb_attention;
+/* Runs at the program's next safe point after sb_attention is set. */
 extern void (*vms_on_attention)(void);
 /* Objects of version 1 have no safe points. A signal handler may give attention in their stead,
  * which this does if it has interrupted their code. */

@@ -1,4 +1,4 @@
-/* The entry points that compiled code calls, and the core's own state.
+/* The core's own state, and what its files ask of one another.
  *
  * Watched code (src/vax/flow/flow.h) keeps the whole of its state in sb_cpu, the VAX frames and the
  * Saved records whenever it calls or may fault. Its native frames only make the usual returns fast.
@@ -50,88 +50,11 @@ typedef struct Activation {
 
 extern Machine sb_machine;
 
-/* Loading (process.c). */
+_Static_assert(offsetof(Activation, calling) == 0, "objects of version 1 clear it");
 
-/* Called by each module's constructor. */
-void sb_load_module(const InitialData *rows, uint32_t count);
-void sb_copy_initial_data(const InitialData *rows, uint32_t count);
-void sb_patch(void *place, uint64_t value, uint32_t size);
-void sb_fill_operands(const LinkedOperand *rows, uint32_t count);
+/* image.c */
 bool sb_is_c_function(Address address);
-
-/* Calls from any code (call.c). */
-
-/* CALLG and JSB to an image address. */
-void sb_call(Address routine, Args args);
-void sb_jsb(Address routine);
-/* CALLG that keeps R2 to R15, whatever the routine does. */
-void sb_call_preserving(Address routine, Args args);
-/* CALLG with a list of quadwords, the count first. */
-void sb_call_wide(Address routine, const uint64_t *list);
-/* An argument's 64 bits if the caller gave them, or else the longword sign-extended. */
-uint64_t sb_wide_argument(Args args, uint32_t number);
-/* Sets R16 to R21 and R25 as an Alpha caller would have. */
-void sb_load_argument_registers(Args args);
-
-/* Calls from watched code (call_out.c). `bits` are FRAME_BY_CALLS and FRAME_KEEPS_ARGUMENTS. */
-
-typedef uint64_t (*CallCode)(Args args);
-typedef uint64_t (*EnterCode)(Args args, Address next, uint32_t bits);
-
-/* To code of the kinds CALL and JSB. */
-uint64_t sb_call_out(Args args, Address next, uint32_t bits, CallCode code);
-void sb_jsb_out(EntryCode code);
-/* To an image address. */
-uint64_t sb_enter_at(Args args, Address next, uint32_t bits, Address routine);
-void sb_subroutine_at(Address routine);
-void sb_enter_wide(Address routine, const uint64_t *list, Address next);
-/* Notes, before a call, how to go on if it is unwound: normally, or at $UNWIND's newpc. */
-void sb_checkpoint(Activation *activation, Address next, Address returned_sp, Address newpc_sp);
-
-/* Ways into the loop (activation.c). */
-
-/* Run threaded code from `pc` until its RET, in a new frame that saves the registers of the entry
- * `mask`. The registers of `preserve` keep all 64 bits. */
-void sb_enter(Args args, Address pc, uint32_t mask, uint32_t preserve);
-void sb_enter_watched(Args args, Address next, uint32_t bits, Address pc, uint32_t mask,
-                      uint64_t preserve);
-/* Run threaded code from `pc` until it returns to the address at the top of the stack. The second
- * makes a record if `preserve` has SAVED_BY_JSB. */
-void sb_enter_jsb(Address pc, uint32_t preserve);
-void sb_enter_subroutine(Address pc, uint64_t preserve, uint32_t kind);
-/* Call an open routine of watched code on behalf of other code. */
-uint64_t sb_host_call(Args args, EnterCode code, uint32_t mask);
-void sb_host_jsb(EntryCode code);
-/* Abandons native frames, and goes on at `pc` with sb_cpu as it stands. */
-_Noreturn void sb_divert(Address pc);
-/* RET for a frame that the program has changed. Returns if that makes no odds to the caller, which
- * left SP at `sp` and is to find it at `returned_sp`. */
-void sb_return(Address next, Address sp, Address returned_sp);
-
-/* Saved records (frame.c). */
-
-/* `registers` includes the kind. */
-void sb_save(uint64_t registers, Address place);
-/* Restores what the caller saved, if the call that returns to `next` is the latest. */
-void sb_restore_for_caller(Address next);
-
-/* After an instruction has set FP (unwind.c). */
-void sb_frame_moved(Address old_fp, Address next);
-
-/* Safe points (attention.c): where sb_cpu is exact, and where it need not be. */
-void sb_attend(Address pc);
-void sb_attend_keeping(void);
-
-/* Traps and faults (exception.c). */
-
-/* Signal the condition for a Trap. A handler may continue from a trap. */
-void sb_trap(uint32_t trap, Address pc);
-/* The same where sb_cpu is exact, so that the handler's changes take effect. */
-void sb_trap_exactly(uint32_t trap, Address pc);
-_Noreturn void sb_fault(uint32_t trap, Address pc);
-_Noreturn void sb_privileged(const char *instruction, Address pc);
-
-/* Within the core. */
+void sb_copy_initial_data(const InitialData *rows, uint32_t count);
 
 /* entries.c */
 const Entry *sb_find_entry(Address address, EntryKind kind);
@@ -141,10 +64,10 @@ bool sb_is_compiled(uintptr_t code);
 bool sb_is_first_version(uintptr_t code);
 
 /* call.c */
-_Noreturn void sb_no_code(Address address);
 Args sb_push_arguments(unsigned count, const uint32_t *arguments);
 
 /* call_out.c */
+void sb_jsb_out(EntryCode code);
 /* The Activation whose call the current frame is making, or NULL if it runs its own code. */
 Activation *sb_current_call(void);
 /* JMP to an entry mask plus 2, of a routine that has no spare code. */

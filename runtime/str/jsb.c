@@ -5,8 +5,8 @@
 /* `form` has a letter for each argument: "a" for an address, and "n" for a number that the routine
  * takes by reference. */
 static void call_with_registers(Address routine, const char *form) {
-    enum { MOST_ARGUMENTS = 5 };
-    uint32_t arguments[MOST_ARGUMENTS];
+    enum { MOST_IN_REGISTERS = 5 };
+    uint32_t arguments[MOST_IN_REGISTERS];
     uint64_t sp = sb_cpu.r[CPU_SP];
     unsigned count = 0;
     for (; form[count]; count++) {

@@ -6,17 +6,8 @@
 
 /* Defines an instruction. The body sees `heavy`, and returns a Trap. */
 #define HEAVY(name)                                                                                \
-    Trap sb_vax_##name(Heavy *heavy);                                                              \
+    __typeof__(sb_vax_INSTRUCTION) sb_vax_##name;                                                  \
     Trap sb_vax_##name(Heavy *heavy)
-
-/* H arithmetic and integer conversion; `request` is a FLOAT_REQUEST. An integer comes back
- * sign-extended, or if it is huge as its low longword with a higher bit set. */
-VaxBits sb_vax_float(VaxBits left, VaxBits right, uint32_t request, Address pc);
-/* The same for D and G. */
-uint64_t sb_vax_double(uint64_t left, uint64_t right, uint32_t request, Address pc);
-
-/* For CMPC3: how many bytes match, with the two that differ in bits 16 to 23 and 24 to 31. */
-uint32_t sb_vax_mismatch(const uint8_t *first, const uint8_t *second, uint32_t length);
 
 static inline uint32_t operand(const Heavy *heavy, unsigned index) {
     return (uint32_t)heavy->operand[index];

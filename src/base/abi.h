@@ -1,8 +1,9 @@
-/* The layouts that compiled code and the runtime share. Objects record ABI_VERSION; a change here
- * must keep objects of every released version linking. */
+/* The layouts that compiled code and the runtime share; interface.def has the functions. Objects
+ * record ABI_VERSION; a change here must keep objects of every released version linking. */
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum { ABI_VERSION = 2 };
@@ -59,6 +60,12 @@ typedef struct Saved {
 #define SAVED_BY_JSB ((uint64_t)1 << 62)
 #define SAVED_BY_CALLER ((uint64_t)1 << 63)
 
+/* An Alpha procedure descriptor's fields and flags. */
+enum { PDSC_RSA_OFFSET = 2, PDSC_ENTRY = 8, PDSC_SIZE = 16, PDSC_IREG_MASK = 24 };
+enum { PDSC_SAVE_FP = 2, PDSC_REGISTER_HANDLER = 24, PDSC_STACK_HANDLER = 32 };
+enum { PDSC_KIND = 15, PDSC_KIND_STACK = 9, PDSC_KIND_REGISTER = 10 };
+enum { PDSC_HANDLER_VALID = 0x10, PDSC_HANDLER_DATA_VALID = 0x40, PDSC_BASE_REG_IS_FP = 0x80 };
+
 typedef enum {
     /* uint64_t code(uint32_t argument_list). SP is as it was afterwards: the caller pops. The
      * result is a copy of R0, which spares the caller a wait for the store. */
@@ -92,6 +99,9 @@ typedef enum { CALLER_NEEDS_FRAME, CALLER_IS_WATCHED } CallerKind;
 #define ENTRY_SAVES (1U << 31)
 
 typedef void (*EntryCode)(void);
+typedef uint64_t (*CallCode)(uint32_t argument_list);
+typedef uint64_t (*EnterCode)(uint32_t argument_list, uint32_t return_address, uint32_t frame_bits);
+typedef uint32_t (*AlphaCode)(uint32_t pc);
 
 /* A row of the section sb_entries: native code for an image address. */
 typedef struct Entry {
@@ -178,3 +188,42 @@ typedef struct LinkedOperand {
     uint64_t value;
     uint8_t size, shift, width, scale, is_relative; /* as in a Fixup and its OperandField */
 } LinkedOperand;
+
+/* A linkage pair whose code address is zero if its routine is another language's. */
+typedef struct AlphaPair {
+    void *place;
+    uint64_t is_writable;
+} AlphaPair;
+
+/* Objects have these offsets built in, and write the tables' rows field by field. */
+#define FIXED_AT(type, field, offset) _Static_assert(offsetof(type, field) == (offset), #field)
+#define FIXED_SIZE(type, size) _Static_assert(sizeof(type) == (size), #type)
+FIXED_AT(Cpu, ap, 256);
+FIXED_AT(Cpu, fp, 264);
+FIXED_AT(Cpu, n, 272);
+FIXED_AT(Cpu, c, 275);
+FIXED_AT(Cpu, psw, 276);
+FIXED_AT(Cpu, f, 280);
+FIXED_AT(Cpu, fpcr, 536);
+FIXED_AT(Cpu, wide_list, 544);
+FIXED_AT(Cpu, pc, 560);
+FIXED_AT(Cpu, lock_value, 568);
+FIXED_AT(Cpu, unique, 576);
+FIXED_AT(Cpu, at, 584);
+FIXED_AT(Cpu, saved, 592);
+FIXED_AT(Saved, place, 4);
+FIXED_AT(Saved, registers, 8);
+FIXED_AT(Saved, values, 16);
+FIXED_AT(Entry, code, 8);
+FIXED_AT(Entry, kind, 16);
+FIXED_AT(Entry, detail, 20);
+FIXED_AT(Heavy, r, 96);
+FIXED_AT(Heavy, psw, 144);
+FIXED_AT(Heavy, pc, 148);
+FIXED_AT(LinkedOperand, size, 16);
+FIXED_AT(LinkedOperand, is_relative, 20);
+FIXED_SIZE(Entry, 24);
+FIXED_SIZE(Heavy, 160);
+FIXED_SIZE(InitialData, 24);
+FIXED_SIZE(LinkedOperand, 24);
+FIXED_SIZE(AlphaPair, 16);

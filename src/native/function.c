@@ -76,19 +76,6 @@ void native_initialize_local(Native *native, Value local, Value value) {
     LLVMDisposeBuilder(builder);
 }
 
-Value native_call(Native *native, const char *name, Type result, unsigned count, Value *arguments) {
-    Type parameters[8];
-    for (unsigned i = 0; i < count; i++)
-        parameters[i] = LLVMTypeOf(arguments[i]);
-    Type type = LLVMFunctionType(result, parameters, count, false);
-    Value function = LLVMGetNamedFunction(native->module, name);
-    if (!function) {
-        function = LLVMAddFunction(native->module, name, type);
-        native_attribute(native, function, "nounwind");
-    }
-    return LLVMBuildCall2(native->builder, type, function, arguments, count, "");
-}
-
 Value native_intrinsic(Native *native, const char *name, unsigned count, Value *arguments) {
     unsigned id = LLVMLookupIntrinsicID(name, strlen(name));
     Type overload = count ? LLVMTypeOf(arguments[0]) : NULL;
@@ -113,8 +100,8 @@ void native_branch_likely(Native *native, Value condition, Block usual, Block ra
 }
 
 Value native_is_undisturbed(Native *native) {
-    Value flag =
-        LLVMBuildLoad2(native->builder, native->i32, native_symbol(native, "sb_attention"), "");
+    Value flag = LLVMBuildLoad2(native->builder, native->i32,
+                                native_variable(native, RUNTIME_sb_attention), "");
     LLVMSetAlignment(flag, sizeof(uint32_t));
     LLVMSetOrdering(flag, LLVMAtomicOrderingAcquire);
     return LLVMBuildIsNull(native->builder, flag, "");
@@ -134,7 +121,7 @@ void native_rejoin(Native *native, Block usual) {
 
 void native_safe_point(Native *native) {
     Block on = native_begin_unless(native, native_is_undisturbed(native));
-    native_call(native, "sb_attend_keeping", native->nothing, 0, NULL);
+    native_call(native, RUNTIME_sb_attend_keeping, 0, NULL);
     native_rejoin(native, on);
 }
 

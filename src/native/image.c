@@ -222,8 +222,7 @@ static void compute_fixups(Native *native, const Psect *psect) {
             native_store(native, ir_signed(native, value, ir_integer(native, fixup->size * 8)),
                          place);
         else
-            native_call(native, "sb_patch", native->nothing,
-                        VALUES(place, value, ir_constant(native->i32, fixup->size)));
+            CALL_RUNTIME(native, sb_patch, place, value, ir_constant(native->i32, fixup->size));
     }
 }
 
@@ -269,17 +268,16 @@ static void fill_operands(Writer *writer) {
             if (fixup->field.width && is_available(native, &fixup->value))
                 write_operand(writer, *psect, fixup, count++);
     if (count)
-        native_call(native, "sb_fill_operands", native->nothing,
-                    VALUES(native_symbol(native, ".Loperands"), ir_constant(native->i32, count)));
+        CALL_RUNTIME(native, sb_fill_operands, native_symbol(native, ".Loperands"),
+                     ir_constant(native->i32, count));
 }
 
 static void write_constructor(Writer *writer) {
     Native *native = writer->native;
     Value function = native_function(native, "sb.load", native_entry_type(native, ENTRY_KIND_JSB));
     native_begin(native, function, NULL, (Location){0});
-    native_call(
-        native, "sb_load_module", native->nothing,
-        VALUES(native_symbol(native, ".Lcopies"), ir_constant(native->i32, writer->copy_count)));
+    CALL_RUNTIME(native, sb_load_module, native_symbol(native, ".Lcopies"),
+                 ir_constant(native->i32, writer->copy_count));
     VEC_EACH(psect, &native->source->psects)
         if ((*psect)->flags & PSECT_REL)
             compute_fixups(native, *psect);

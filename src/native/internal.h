@@ -1,7 +1,7 @@
 /* What the files of this layer ask of one another. */
 #pragma once
 
-#include "native/native.h"
+#include "native/interface.h"
 
 typedef struct External {
     const Symbol *symbol;

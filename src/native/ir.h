@@ -1,7 +1,7 @@
 /* Short names for integer IR. None of these sets a flag that makes wrapping undefined. */
 #pragma once
 
-#include "native/native.h"
+#include "native/interface.h"
 
 static inline Value ir_constant(Type type, int64_t value) {
     return LLVMConstInt(type, (uint64_t)value, true);

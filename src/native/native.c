@@ -64,9 +64,7 @@ void native_open(Native *native, const Module *source, NativeOptions options) {
         .nothing = LLVMVoidTypeInContext(context),
     };
     set_target(native);
-    native->cpu = LLVMAddGlobal(native->module, LLVMArrayType2(native->i8, sizeof(Cpu)), "sb_cpu");
-    LLVMSetVisibility(native->cpu, LLVMHiddenVisibility);
-    LLVMSetAlignment(native->cpu, _Alignof(Cpu));
+    native->cpu = native_variable(native, RUNTIME_sb_cpu);
     native->memory_tag = alias_tag(native, "memory");
     native->cpu_tag = alias_tag(native, "cpu");
     native->psects = ARENA_ARRAY(&native->arena, Value, source->psects.count);

@@ -93,8 +93,6 @@ Block native_block(Native *native);
 /* A variable of the current function; optimisation makes it SSA values. */
 Value native_local(Native *native, Type type, const char *name);
 Value native_zeroed_local(Native *native, Type type);
-/* Calls a function of the runtime or of libc, declaring it from the arguments' types. */
-Value native_call(Native *native, const char *name, Type result, unsigned count, Value *arguments);
 /* Calls an LLVM intrinsic that is overloaded on the type of its first argument. */
 Value native_intrinsic(Native *native, const char *name, unsigned count, Value *arguments);
 /* Branches, telling LLVM which way is usual. */

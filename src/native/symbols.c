@@ -140,16 +140,15 @@ void native_note_call(Native *native, const Symbol *symbol) {
 
 static void build_stand_in(Native *native, const Symbol *symbol, EntryKind kind, Value code) {
     if (kind == ENTRY_KIND_ENTER) {
-        native_call(native, "sb_call_out", native->i64,
-                    VALUES(LLVMGetParam(code, 0), LLVMGetParam(code, 1), LLVMGetParam(code, 2),
-                           native_external_code(native, symbol, ENTRY_KIND_CALL)));
+        CALL_RUNTIME(native, sb_call_out, LLVMGetParam(code, 0), LLVMGetParam(code, 1),
+                     LLVMGetParam(code, 2), native_external_code(native, symbol, ENTRY_KIND_CALL));
         return;
     }
     Value address = ir_unsigned(native, external_value(native, symbol), native->i32);
     if (kind == ENTRY_KIND_CALL)
-        native_call(native, "sb_call", native->nothing, VALUES(address, LLVMGetParam(code, 0)));
+        CALL_RUNTIME(native, sb_call, address, LLVMGetParam(code, 0));
     else
-        native_call(native, kind == ENTRY_KIND_JSB ? "sb_jsb" : "sb_subroutine_at", native->nothing,
+        native_call(native, kind == ENTRY_KIND_JSB ? RUNTIME_sb_jsb : RUNTIME_sb_subroutine_at,
                     VALUES(address));
 }
 

@@ -10,7 +10,7 @@ static Value call_code(Lowering *lowering, Value code, Value pc) {
 static Value find_code(Lowering *lowering, Value pc) {
     if (lowering->plan->watched)
         native_cpu_store(lowering->native, constant(lowering, 0), offsetof(Cpu, at));
-    return native_call(lowering->native, "sb_alpha_find", lowering->native->pointer, VALUES(pc));
+    return CALL_RUNTIME(lowering->native, sb_alpha_find, pc);
 }
 
 /* It is only a jump, and inlining along a chain of them would take quadratic time. */
@@ -94,16 +94,17 @@ static void call(Lowering *lowering, Value pc, const Step *target) {
     Value depth = ir_address(native, native_local(native, native->i8, ""), native->i64);
     return_unless(lowering,
                   ir_compare(native, LLVMIntUGT, depth,
-                             native_load(native, native->i64, lowering->stack_limit)),
+                             native_load(native, native->i64,
+                                         native_variable(native, RUNTIME_sb_alpha_stack_limit))),
                   pc);
     if (lowering->region->is_guarded)
-        native_call(native, "sb_alpha_calling", native->nothing, VALUES(next));
+        CALL_RUNTIME(native, sb_alpha_calling, next);
     Value code =
         target ? lowering->plan->regions.items[target->region].function : find_code(lowering, pc);
     Value returned = call_code(lowering, code, pc);
     return_unless(lowering, ir_compare(native, LLVMIntEQ, returned, next), returned);
     if (lowering->region->is_guarded)
-        native_call(native, "sb_alpha_returned", native->nothing, VALUES(next));
+        CALL_RUNTIME(native, sb_alpha_returned, next);
     resume(lowering);
 }
 
@@ -145,8 +146,8 @@ void alpha_lower_pal(Lowering *lowering) {
     Native *native = lowering->native;
     store_dirty(lowering);
     expose_state(lowering, 0);
-    native_call(native, "sb_alpha_pal", native->nothing,
-                VALUES(ir_constant(native->i32, lowering->step->word), code_address(lowering, 1)));
+    CALL_RUNTIME(native, sb_alpha_pal, ir_constant(native->i32, lowering->step->word),
+                 code_address(lowering, 1));
     resume(lowering);
 }
 
@@ -156,10 +157,9 @@ void alpha_lower_privileged(Lowering *lowering) {
     store_dirty(lowering);
     expose_state(lowering, 0);
     if (lowering->step->opcode == ALPHA_RESERVED)
-        native_call(native, "sb_fault", native->nothing,
-                    VALUES(ir_constant(native->i32, TRAP_RESERVED_OPCODE), pc));
+        CALL_RUNTIME(native, sb_fault, ir_constant(native->i32, TRAP_RESERVED_OPCODE), pc);
     else
-        native_call(native, "sb_privileged", native->nothing,
-                    VALUES(LLVMBuildGlobalString(native->builder, lowering->name, ""), pc));
+        CALL_RUNTIME(native, sb_privileged,
+                     LLVMBuildGlobalString(native->builder, lowering->name, ""), pc);
     LLVMBuildUnreachable(native->builder);
 }

@@ -46,9 +46,9 @@ void alpha_lower_floating(Lowering *lowering) {
         left = constant(lowering, 0);
     expose_state(lowering, lowering->step->dirty);
     set_register(lowering, register_c(lowering),
-                 native_call(native, "sb_alpha_float", native->i64,
-                             VALUES(ir_constant(native->i32, lowering->step->word), left,
-                                    operand_b(lowering), code_address(lowering, 1))));
+                 CALL_RUNTIME(native, sb_alpha_float,
+                              ir_constant(native->i32, lowering->step->word), left,
+                              operand_b(lowering), code_address(lowering, 1)));
 }
 
 static void finish_unless_exceptional(Lowering *lowering, Value is_ordinary, Value result) {

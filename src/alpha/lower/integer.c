@@ -34,8 +34,8 @@ static void checked_arithmetic(Lowering *lowering, Value left, Value right) {
     Block after = native_begin_unless(
         native, ir_not(native, LLVMBuildExtractValue(native->builder, pair, 1, "")));
     expose_state(lowering, dirty_after(lowering->step));
-    native_call(native, "sb_alpha_overflow", native->nothing,
-                VALUES(ir_constant(native->i32, lowering->step->word), code_address(lowering, 1)));
+    CALL_RUNTIME(native, sb_alpha_overflow, ir_constant(native->i32, lowering->step->word),
+                 code_address(lowering, 1));
     native_rejoin(native, after);
 }
 
@@ -155,8 +155,8 @@ void alpha_lower_processor(Lowering *lowering) {
             offsetof(Cpu, fpcr));
         break;
     default:
-        set_register(lowering, ra,
-                     native_call(native, "sb_alpha_exchange_flag", native->i64,
-                                 VALUES(constant(lowering, opcode == ALPHA_RS))));
+        set_register(
+            lowering, ra,
+            CALL_RUNTIME(native, sb_alpha_exchange_flag, constant(lowering, opcode == ALPHA_RS)));
     }
 }

@@ -57,8 +57,8 @@ static void add_constructor(Native *native, const Pairs *pairs) {
                        LLVMConstArray2(LLVMTypeOf(pairs->items[0]), pairs->items, pairs->count));
     Value function = native_function(native, "sb.link", native_entry_type(native, ENTRY_KIND_JSB));
     native_begin(native, function, NULL, (Location){0});
-    native_call(native, "sb_alpha_finish_pairs", native->nothing,
-                VALUES(table, ir_constant(native->i32, (int64_t)pairs->count)));
+    CALL_RUNTIME(native, sb_alpha_finish_pairs, table,
+                 ir_constant(native->i32, (int64_t)pairs->count));
     LLVMBuildRetVoid(native->builder);
     Value row = native_private(native, "sb.linker", function);
     LLVMSetSection(row, ".init_array.00102");

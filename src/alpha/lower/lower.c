@@ -26,10 +26,9 @@ static Value add_jacket(Native *native, const Expr *value, const Expr *entry, En
                                       : native_expression(native, value, native->i32);
     Value pc = native_expression(native, entry, native->i32);
     if (kind == ENTRY_KIND_CALL)
-        native_call(native, "sb_alpha_call", native->nothing,
-                    VALUES(descriptor, pc, LLVMGetParam(function, 0)));
+        CALL_RUNTIME(native, sb_alpha_call, descriptor, pc, LLVMGetParam(function, 0));
     else
-        native_call(native, "sb_alpha_jsb", native->nothing, VALUES(descriptor, pc));
+        CALL_RUNTIME(native, sb_alpha_jsb, descriptor, pc);
     native_return(native, kind);
     native_add_entry(native, value->psect, (uint32_t)value->value, kind, 0, function);
     return function;
@@ -62,16 +61,12 @@ void alpha_lower(Native *native, AlphaProgram *program) {
     prepare_linkage(native, program);
     plan_build(&plan, program, native->options.watched);
     Type type = LLVMFunctionType(native->i32, &native->i32, 1, false);
-    Value stack_limit = LLVMAddGlobal(native->module, native->i64, "sb_alpha_stack_limit");
     VEC_EACH(region, &plan.regions)
         region->function =
             native_function(native, arena_format(&native->arena, "%s.alpha", region->name), type);
     VEC_EACH(region, &plan.regions) {
-        Lowering lowering = {.native = native,
-                             .plan = &plan,
-                             .region = region,
-                             .function = region->function,
-                             .stack_limit = stack_limit};
+        Lowering lowering = {
+            .native = native, .plan = &plan, .region = region, .function = region->function};
         lower_region(lowering);
         if (!needs_spare(&plan, region))
             continue;

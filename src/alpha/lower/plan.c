@@ -115,13 +115,12 @@ static void mark_blocks(Plan *plan, const Code *code) {
 }
 
 static bool has_handler(const Plan *plan, const Symbol *procedure) {
-    enum { KIND = 15, KIND_STACK = 9, KIND_REGISTER = 10, HANDLER_VALID = 0x10 };
     const Expr *descriptor = &procedure->value;
     if ((size_t)descriptor->value >= descriptor->psect->image.count)
         return false;
     unsigned flags = descriptor->psect->image.items[descriptor->value];
-    return ((flags & KIND) == KIND_STACK || (flags & KIND) == KIND_REGISTER) &&
-           ((flags & HANDLER_VALID) || plan->calls_establish);
+    return ((flags & PDSC_KIND) == PDSC_KIND_STACK || (flags & PDSC_KIND) == PDSC_KIND_REGISTER) &&
+           ((flags & PDSC_HANDLER_VALID) || plan->calls_establish);
 }
 
 /* A region that is only a further piece of its routine keeps the routine's name. */

@@ -55,8 +55,8 @@ static Value add_establishing(const Lowering *lowering) {
     Value descriptor =
         native_expression(native, &lowering->region->establisher->value, native->i32);
     Value body = ir_add_constant(native, LLVMGetParam(function, 0), 1);
-    LLVMBuildRet(native->builder, native_call(native, "sb_alpha_establish", native->i32,
-                                              VALUES(descriptor, lowering->function, body)));
+    LLVMBuildRet(native->builder,
+                 CALL_RUNTIME(native, sb_alpha_establish, descriptor, lowering->function, body));
     return function;
 }
 

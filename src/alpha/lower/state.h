@@ -14,7 +14,6 @@ typedef struct Lowering {
     bool is_spare;
     bool in_memory; /* the registers stay in sb_cpu */
     Value registers[REGISTER_COUNT];
-    Value stack_limit;
     Value pc; /* a variable, for `dispatch` */
     Block dispatch;
     Block *blocks, *doors; /* by step; a door loads registers and goes to the block */
@@ -24,7 +23,7 @@ typedef struct Lowering {
     const char *name; /* the instruction's */
 } Lowering;
 
-/* region.c. The caller sets the fields down to `is_spare`, and `stack_limit`. */
+/* region.c. The caller sets the fields down to `is_spare`. */
 void lower_region(Lowering lowering);
 
 /* linkage.c */

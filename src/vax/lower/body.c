@@ -63,7 +63,7 @@ void lower_go(Lower *lower, const Step *target, Value address) {
     } else {
         if (lower->is_exact)
             lower_catch_up(lower, 0);
-        native_call(native, lower->is_exact ? "sb_divert" : "sb_no_code", native->nothing,
+        native_call(native, lower->is_exact ? RUNTIME_sb_divert : RUNTIME_sb_no_code,
                     VALUES(address));
         LLVMBuildUnreachable(native->builder);
     }
@@ -154,7 +154,7 @@ static void begin_node(Lower *lower, Node *node) {
 /* A program that sets FP may be leaving frames for good. */
 static void note_moved_frame(Lower *lower, Value old_fp, Value next) {
     lower_catch_up(lower, lower->node->live_out);
-    native_call(lower->native, "sb_frame_moved", lower->native->nothing, VALUES(old_fp, next));
+    CALL_RUNTIME(lower->native, sb_frame_moved, old_fp, next);
 }
 
 static void lower_node(Lower *lower, Node *node) {

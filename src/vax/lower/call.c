@@ -51,16 +51,16 @@ static Value transfer(Lower *lower, const Call *call, bool preserving) {
     Value list = call->list ? ir_address(native, call->list, native->i32) : NULL;
     native_cpu_store(native, return_address(lower), offsetof(Cpu, pc));
     if (passes_quadwords(lower))
-        native_call(native, "sb_call_wide", native->nothing, VALUES(address, call->list));
+        CALL_RUNTIME(native, sb_call_wide, address, call->list);
     else if (code && list)
         return call_code(lower, code, VALUES(list));
     else if (code)
         call_code(lower, code, 0, NULL);
     else if (list)
-        native_call(native, preserving ? "sb_call_preserving" : "sb_call", native->nothing,
+        native_call(native, preserving ? RUNTIME_sb_call_preserving : RUNTIME_sb_call,
                     VALUES(address, list));
     else
-        native_call(native, "sb_jsb", native->nothing, VALUES(address));
+        CALL_RUNTIME(native, sb_jsb, address);
     return NULL;
 }
 
@@ -72,15 +72,15 @@ static Value transfer_watched(Lower *lower, const Call *call) {
     Value bits = ir_constant(native->i32, (lower->opcode == OP_CALLS ? FRAME_BY_CALLS : 0) |
                                               (lower->flow->is_vax ? 0 : FRAME_KEEPS_ARGUMENTS));
     if (passes_quadwords(lower))
-        native_call(native, "sb_enter_wide", native->nothing, VALUES(address, call->list, next));
+        CALL_RUNTIME(native, sb_enter_wide, address, call->list, next);
     else if (code && list)
         return call_code(lower, code, VALUES(list, next, bits));
     else if (code)
         call_code(lower, code, 0, NULL);
     else if (list)
-        return native_call(native, "sb_enter_at", native->i64, VALUES(list, next, bits, address));
+        return CALL_RUNTIME(native, sb_enter_at, list, next, bits, address);
     else
-        native_call(native, "sb_subroutine_at", native->nothing, VALUES(address));
+        CALL_RUNTIME(native, sb_subroutine_at, address);
     return NULL;
 }
 
@@ -89,13 +89,12 @@ static Value transfer_keeping(Lower *lower, const Call *call, RegisterSet kept) 
     Native *native = lower->native;
     if (lower->is_exact) {
         if (kept)
-            native_call(native, "sb_save", native->nothing,
-                        VALUES(ir_constant(native->i64, (int64_t)(kept | SAVED_BY_CALLER)),
-                               return_address(lower)));
+            CALL_RUNTIME(native, sb_save,
+                         ir_constant(native->i64, (int64_t)(kept | SAVED_BY_CALLER)),
+                         return_address(lower));
         Value r0 = transfer_watched(lower, call);
         if (kept)
-            native_call(native, "sb_restore_for_caller", native->nothing,
-                        VALUES(return_address(lower)));
+            CALL_RUNTIME(native, sb_restore_for_caller, return_address(lower));
         return r0;
     }
     Value saved[PRESERVABLE];

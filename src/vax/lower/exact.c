@@ -31,7 +31,7 @@ static void poll(Lower *lower) {
     }
     Block on = native_begin_unless(native, native_is_undisturbed(native));
     lower_spill(lower, needed_before(lower, lower->node->dirty));
-    native_call(native, "sb_attend", native->nothing, VALUES(own_address(lower)));
+    CALL_RUNTIME(native, sb_attend, own_address(lower));
     native_rejoin(native, on);
 }
 
@@ -68,8 +68,7 @@ void lower_fault_if(Lower *lower, Value condition, Trap trap) {
         return;
     Block on = native_begin_unless(native, ir_not(native, condition));
     lower_back_up(lower);
-    native_call(native, "sb_fault", native->nothing,
-                VALUES(ir_constant(native->i32, trap), own_address(lower)));
+    CALL_RUNTIME(native, sb_fault, ir_constant(native->i32, trap), own_address(lower));
     LLVMBuildUnreachable(native->builder);
     ir_continue_at(native, on);
 }
@@ -98,7 +97,7 @@ void lower_signal_traps(Lower *lower, Value next) {
     Block on = native_begin_unless(native, ir_is_zero(native, trap));
     if (lower->is_exact)
         lower_catch_up(lower, ALL_FLAGS);
-    native_call(native, lower->is_exact ? "sb_trap_exactly" : "sb_trap", native->nothing,
+    native_call(native, lower->is_exact ? RUNTIME_sb_trap_exactly : RUNTIME_sb_trap,
                 VALUES(trap, next));
     native_rejoin(native, on);
 }

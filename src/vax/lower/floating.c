@@ -87,7 +87,7 @@ static Value in_runtime(Lower *lower, FloatOperation operation, VaxFormat format
     left = ir_signed(native, left, type);
     right = ir_signed(native, right, type);
     return native_call(
-        native, is_double ? "sb_vax_double" : "sb_vax_float", type,
+        native, is_double ? RUNTIME_sb_vax_double : RUNTIME_sb_vax_float,
         VALUES(left, right, request, lower_address(lower, lower->step->insn.offset)));
 }
 

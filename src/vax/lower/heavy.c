@@ -25,8 +25,7 @@ static Value perform(Lower *lower) {
     native_store(native, lower_trap_enables(lower), heavy_field(lower, offsetof(Heavy, psw)));
     native_store(native, lower_address(lower, lower->step->insn.offset),
                  heavy_field(lower, offsetof(Heavy, pc)));
-    const char *name = arena_format(&native->arena, "sb_vax_%s", vax_opcodes[lower->opcode].name);
-    return native_call(native, name, native->i32, VALUES(heavy_field(lower, 0)));
+    return native_call_instruction(native, vax_opcodes[lower->opcode].name, heavy_field(lower, 0));
 }
 
 static void take_register(Lower *lower, unsigned number, Type type) {

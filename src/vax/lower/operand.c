@@ -144,9 +144,8 @@ static Value quadword_argument(Lower *lower, const VaxOperand *operand) {
         operand->value.kind != EXPR_CONSTANT || operand->value.value <= 0 ||
         operand->value.value % 4)
         return NULL;
-    return native_call(native, "sb_wide_argument", native->i64,
-                       VALUES(lower_register(lower, REG_AP, native->i32),
-                              ir_constant(native->i32, operand->value.value / 4)));
+    return CALL_RUNTIME(native, sb_wide_argument, lower_register(lower, REG_AP, native->i32),
+                        ir_constant(native->i32, operand->value.value / 4));
 }
 
 Value lower_quadword_argument(Lower *lower, unsigned index) {

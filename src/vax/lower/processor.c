@@ -105,7 +105,6 @@ void lower_privileged(Lower *lower) {
     Native *native = lower->native;
     Value name = LLVMBuildGlobalStringPtr(native->builder, vax_opcodes[lower->opcode].name, "");
     lower_back_up(lower);
-    native_call(native, "sb_privileged", native->nothing,
-                VALUES(name, lower_address(lower, lower->step->insn.offset)));
+    CALL_RUNTIME(native, sb_privileged, name, lower_address(lower, lower->step->insn.offset));
     LLVMBuildUnreachable(native->builder);
 }

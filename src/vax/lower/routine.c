@@ -11,8 +11,7 @@ static Value routine_address(Lower *lower, const Routine *routine) {
 
 static void load_argument_registers(Lower *lower, const Routine *routine, Value function) {
     if (routine->reads_argument_registers)
-        native_call(lower->native, "sb_load_argument_registers", lower->native->nothing,
-                    VALUES(LLVMGetParam(function, 0)));
+        CALL_RUNTIME(lower->native, sb_load_argument_registers, LLVMGetParam(function, 0));
 }
 
 void lower_body(Lower *lower, Routine *routine, Value function) {
@@ -21,7 +20,7 @@ void lower_body(Lower *lower, Routine *routine, Value function) {
     flow_enter(body);
     native_begin(native, function, routine->name, routine->where);
     if (!routine->first) {
-        native_call(native, "sb_no_code", native->nothing, VALUES(routine_address(lower, routine)));
+        CALL_RUNTIME(native, sb_no_code, routine_address(lower, routine));
         LLVMBuildUnreachable(native->builder);
         return;
     }
@@ -54,18 +53,15 @@ static void build_threaded_entry(Lower *lower, const Routine *routine, Value fun
     Value preserved = ir_constant(native->i64, (int64_t)(routine->preserved | record));
     load_argument_registers(lower, routine, function);
     if (kind == ENTRY_KIND_ENTER)
-        native_call(native, "sb_enter_watched", native->nothing,
-                    VALUES(LLVMGetParam(function, 0), LLVMGetParam(function, 1),
-                           LLVMGetParam(function, 2), pc, mask, preserved));
+        CALL_RUNTIME(native, sb_enter_watched, LLVMGetParam(function, 0), LLVMGetParam(function, 1),
+                     LLVMGetParam(function, 2), pc, mask, preserved);
     else if (kind == ENTRY_KIND_CALL)
-        native_call(native, "sb_enter", native->nothing,
-                    VALUES(LLVMGetParam(function, 0), pc, mask,
-                           ir_unsigned(native, preserved, native->i32)));
+        CALL_RUNTIME(native, sb_enter, LLVMGetParam(function, 0), pc, mask,
+                     ir_unsigned(native, preserved, native->i32));
     else
-        native_call(native, "sb_enter_subroutine", native->nothing,
-                    VALUES(pc, preserved,
-                           ir_constant(native->i32, kind == ENTRY_KIND_JSB ? CALLER_NEEDS_FRAME
-                                                                           : CALLER_IS_WATCHED)));
+        CALL_RUNTIME(native, sb_enter_subroutine, pc, preserved,
+                     ir_constant(native->i32,
+                                 kind == ENTRY_KIND_JSB ? CALLER_NEEDS_FRAME : CALLER_IS_WATCHED));
     native_return(native, kind);
 }
 
@@ -80,11 +76,10 @@ static Value build_hosted_entry(Lower *lower, const Routine *routine) {
     }
     native_begin(native, entry, NULL, (Location){0});
     if (routine->is_call)
-        native_call(
-            native, "sb_host_call", native->i64,
-            VALUES(LLVMGetParam(entry, 0), routine->code, ir_constant(native->i32, routine->mask)));
+        CALL_RUNTIME(native, sb_host_call, LLVMGetParam(entry, 0), routine->code,
+                     ir_constant(native->i32, routine->mask));
     else
-        native_call(native, "sb_host_jsb", native->nothing, VALUES(routine->code));
+        CALL_RUNTIME(native, sb_host_jsb, routine->code);
     native_return(native, kind);
     return entry;
 }

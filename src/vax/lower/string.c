@@ -49,9 +49,8 @@ void lower_movc5(Lower *lower) {
 void lower_cmpc3(Lower *lower) {
     Native *native = lower->native;
     Value count = length(lower, 0);
-    Value found =
-        native_call(native, "sb_vax_mismatch", native->i32,
-                    VALUES(lower->operands[1].pointer, lower->operands[2].pointer, count));
+    Value found = CALL_RUNTIME(native, sb_vax_mismatch, lower->operands[1].pointer,
+                               lower->operands[2].pointer, count);
     Value same = ir_and_constant(native, found, 0xFFFF), left = ir_subtract(native, count, same);
     Value first = past(lower, 1, same), second = past(lower, 2, same);
     set_results(lower, VALUES(left, first, left, second));
@@ -94,8 +93,8 @@ static Value scan(Lower *lower, Value string, Value count) {
 static Value find_byte(Lower *lower, Value string, Value count) {
     Native *native = lower->native;
     Value byte = ir_unsigned(native, lower_value(lower, 0), native->i32);
-    Value found = native_call(native, "memchr", native->pointer,
-                              VALUES(string, byte, ir_unsigned(native, count, native->i64)));
+    Value found =
+        CALL_RUNTIME(native, memchr, string, byte, ir_unsigned(native, count, native->i64));
     Value distance =
         ir_subtract(native, ir_address(native, found, native->i32), lower_value(lower, 2));
     return ir_select(native, LLVMBuildIsNull(native->builder, found, ""), count, distance);

@@ -37,7 +37,7 @@ static void build_dispatch(Lower *lower, Value function) {
         LLVMBuildSwitch(native->builder, ir_subtract(native, address, base), elsewhere, 0);
     ir_continue_at(native, elsewhere);
     if (lower->is_spare)
-        native_call(native, "sb_no_code", native->nothing, VALUES(address));
+        CALL_RUNTIME(native, sb_no_code, address);
     LLVMBuildRet(native->builder, address);
     for (Node *node = lower->first; node != lower->end; node++) {
         if (!node->is_entry)

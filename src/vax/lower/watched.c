@@ -106,10 +106,9 @@ static void save_upper_halves(Lower *lower, Value fit) {
     Native *native = lower->native;
     Block before = LLVMGetInsertBlock(native->builder), on = native_begin_unless(native, fit);
     Block wide = LLVMGetInsertBlock(native->builder);
-    native_call(
-        native, "sb_save", native->nothing,
-        VALUES(ir_constant(native->i64, (int64_t)(in_frame(lower->routine) | SAVED_BY_CALL)),
-               longword(lower, 0)));
+    CALL_RUNTIME(native, sb_save,
+                 ir_constant(native->i64, (int64_t)(in_frame(lower->routine) | SAVED_BY_CALL)),
+                 longword(lower, 0));
     Value marked = ir_or_constant(native, lower->entry.seal, SEAL_HAS_RECORD);
     native_rejoin(native, on);
     Value either = LLVMBuildPhi(native->builder, native->i32, "");
@@ -212,8 +211,7 @@ static void build_ret(Lower *lower) {
     untouched = both_same(lower, untouched, lower_cpu_load(lower, REG_FP), frame);
     Block usual = native_begin_unless(native, untouched);
     Value address = ir_address(native, sp, native->i32);
-    native_call(native, "sb_return", native->nothing,
-                VALUES(lower->entry.next, address, returned_sp(lower, address)));
+    CALL_RUNTIME(native, sb_return, lower->entry.next, address, returned_sp(lower, address));
     native_return(native, ENTRY_KIND_ENTER);
     ir_continue_at(native, usual);
     pop_frame(lower, word, sp);
@@ -230,7 +228,7 @@ static void build_rsb(Lower *lower) {
                               lower->entry.psw);
     lower_spill(lower, REGISTER_BIT(REG_SP));
     Block usual = native_begin_unless(native, untouched);
-    native_call(native, "sb_divert", native->nothing, VALUES(longword(lower, PC_RSB)));
+    CALL_RUNTIME(native, sb_divert, longword(lower, PC_RSB));
     LLVMBuildUnreachable(native->builder);
     ir_continue_at(native, usual);
     if (has_record(lower))
