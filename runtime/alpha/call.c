@@ -63,8 +63,8 @@ static void call_with_list(const AlphaFrame *frame, Address routine, const Alpha
     uint64_t values[MOST_ARGUMENTS];
     unsigned count = call->count, length = 0;
     for (unsigned i = 0; i < call->count || i < REGISTER_ARGUMENTS; i++) {
-        uint64_t value = values[length++] = sb_alpha_argument(call, i);
-        Passing passing = sb_alpha_passing(call, i);
+        uint64_t value = values[length++] = alpha_argument(call, i);
+        Passing passing = alpha_passing(call, i);
         /* As on a VAX, a D or G number takes two places. */
         if ((passing == AS_D || passing == AS_G) && i < REGISTER_ARGUMENTS &&
             call->count + REGISTER_ARGUMENTS <= MOST_ARGUMENTS) {

@@ -68,10 +68,13 @@ static uint64_t bits_of(double number) {
 __attribute__((no_sanitize("undefined"))) void sb_alpha_call_c(const AlphaCall *call,
                                                                Address function) {
     HostCall host;
-    memset(&host, 0, offsetof(HostCall, stacked[FEW_STACKED]));
+    host.integer_count = host.float_count = host.stacked_count = 0;
+    memset(host.integers, 0, sizeof host.integers);
+    memset(host.floats, 0, sizeof host.floats);
+    memset(host.stacked, 0, FEW_STACKED * sizeof *host.stacked);
     unsigned least = call->is_counted ? REGISTER_ARGUMENTS : GUESSED_COUNT;
     for (unsigned i = 0; i < call->count || i < least; i++)
-        add(&host, sb_alpha_passing(call, i), sb_alpha_argument(call, i));
+        add(&host, alpha_passing(call, i), alpha_argument(call, i));
     SignatureResult result = call->site ? call->site->result : RESULT_QUADWORD;
     bool is_floating = result == RESULT_S || result == RESULT_T;
     Results results = {0};

@@ -15,7 +15,7 @@ typedef struct Printing {
 } Printing;
 
 static uint64_t take(Printing *printing) {
-    return sb_alpha_argument(&printing->call, printing->next_argument++);
+    return alpha_argument(&printing->call, printing->next_argument++);
 }
 
 static long double take_double(Printing *printing) {
@@ -103,7 +103,7 @@ static void print(char doubles, Destination destination) {
             fputc(*at++, printing.out);
     }
     void *target =
-        destination == TO_STDOUT ? stdout : (void *)(uintptr_t)sb_alpha_argument(&printing.call, 0);
+        destination == TO_STDOUT ? stdout : (void *)(uintptr_t)alpha_argument(&printing.call, 0);
     if (fclose(printing.out) == 0 &&
         (destination == TO_STRING ? memcpy(target, text, length + 1) != NULL
                                   : fwrite(text, 1, length, target) == length))

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { COUNT_BITS = 8, TYPE_BITS = 3 };
+enum { COUNT_BITS = 8, TYPE_BITS = 3, RECENT_ANSWERS = 256 };
 
 extern Signature __start_sb_signatures[] __attribute__((weak)),
     __stop_sb_signatures[] __attribute__((weak));
@@ -13,7 +13,7 @@ static int by_address(const void *a, const void *b) {
     return (first->address > second->address) - (first->address < second->address);
 }
 
-static const Signature *signature_at(Address address) {
+static const Signature *search(Address address) {
     static bool is_sorted;
     size_t count = (size_t)(__stop_sb_signatures - __start_sb_signatures);
     if (count == 0)
@@ -23,6 +23,18 @@ static const Signature *signature_at(Address address) {
     is_sorted = true;
     return bsearch(&(Signature){.address = at(address)}, __start_sb_signatures, count,
                    sizeof(Signature), by_address);
+}
+
+/* Every call out looks twice, mostly in vain, so the latest answers are kept. */
+static const Signature *signature_at(Address address) {
+    static struct Answer {
+        Address address;
+        const Signature *signature;
+    } recent[RECENT_ANSWERS];
+    struct Answer *answer = &recent[address / 4 % RECENT_ANSWERS];
+    if (answer->address != address)
+        *answer = (struct Answer){address, search(address)};
+    return answer->signature;
 }
 
 /* Code that calls a routine of fixed arguments need not set R25, and often has other uses for it.
@@ -49,26 +61,4 @@ void sb_alpha_describe_call(AlphaCall *call, Address routine) {
     const Signature *callee = call->count < REGISTER_ARGUMENTS ? signature_at(routine) : NULL;
     if (callee && callee->count > call->count && !(callee->checks_count && call->count))
         call->count = callee->count;
-}
-
-Passing sb_alpha_passing(const AlphaCall *call, unsigned index) {
-    if (call->site && index < call->site->count) {
-        const char *found = strchr(PASSING_LETTERS, call->site->types[index]);
-        return found ? (Passing)(found - PASSING_LETTERS) : AS_INTEGER;
-    }
-    return index < REGISTER_ARGUMENTS ? call->types[index] : AS_UNKNOWN;
-}
-
-uint64_t sb_alpha_argument(const AlphaCall *call, unsigned index) {
-    if (index >= REGISTER_ARGUMENTS)
-        return peek64((Address)sb_cpu.r[CPU_SP] + 8 * (index - REGISTER_ARGUMENTS));
-    uint64_t floating = sb_cpu.f[ALPHA_ARGUMENT + index];
-    switch (sb_alpha_passing(call, index)) {
-    case AS_F: return alpha_reverse_words(alpha_narrow(floating)) >> 32;
-    case AS_D:
-    case AS_G: return alpha_reverse_words(floating);
-    case AS_S: return alpha_narrow(floating);
-    case AS_T: return floating;
-    default: return sb_cpu.r[ALPHA_ARGUMENT + index];
-    }
 }

@@ -15,9 +15,29 @@ typedef struct AlphaCall {
 } AlphaCall;
 
 void sb_alpha_describe_call(AlphaCall *call, Address routine);
-Passing sb_alpha_passing(const AlphaCall *call, unsigned index);
+
+static inline Passing alpha_passing(const AlphaCall *call, unsigned index) {
+    if (call->site && index < call->site->count) {
+        const char *found = strchr(PASSING_LETTERS, call->site->types[index]);
+        return found ? (Passing)(found - PASSING_LETTERS) : AS_INTEGER;
+    }
+    return index < REGISTER_ARGUMENTS ? call->types[index] : AS_UNKNOWN;
+}
+
 /* An argument, from 0, as it would lie in memory. */
-uint64_t sb_alpha_argument(const AlphaCall *call, unsigned index);
+static inline uint64_t alpha_argument(const AlphaCall *call, unsigned index) {
+    if (index >= REGISTER_ARGUMENTS)
+        return peek64((Address)sb_cpu.r[CPU_SP] + 8 * (index - REGISTER_ARGUMENTS));
+    uint64_t floating = sb_cpu.f[ALPHA_ARGUMENT + index];
+    switch (alpha_passing(call, index)) {
+    case AS_F: return alpha_reverse_words(alpha_narrow(floating)) >> 32;
+    case AS_D:
+    case AS_G: return alpha_reverse_words(floating);
+    case AS_S: return alpha_narrow(floating);
+    case AS_T: return floating;
+    default: return sb_cpu.r[ALPHA_ARGUMENT + index];
+    }
+}
 
 /* Calls a C function, and sets R0 and F0. */
 void sb_alpha_call_c(const AlphaCall *call, Address function);
