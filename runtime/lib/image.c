@@ -1,28 +1,30 @@
 /* LIB$FIND_IMAGE_SYMBOL. What would be shareable images on VMS are linked into the program, so the
  * symbol is looked for in the program's own symbol table, whichever image is named. */
 #include "base/bytes.h"
+#include "base/objects.h"
 #include "support/descriptor.h"
-
-#include <elf.h>
 
 enum { KEEP_CASE = 1 << 4 };
 
-static bool find_global(const Bytes *image, const char *name, Address *value) {
-    const Elf64_Ehdr *header = (const Elf64_Ehdr *)image->data;
-    const Elf64_Shdr *sections = (const Elf64_Shdr *)(image->data + header->e_shoff);
-    for (const Elf64_Shdr *table = sections; table < sections + header->e_shnum; table++) {
-        if (table->sh_type != SHT_SYMTAB)
-            continue;
-        const Elf64_Sym *symbols = (const Elf64_Sym *)(image->data + table->sh_offset);
-        const char *names = image->data + sections[table->sh_link].sh_offset;
-        for (size_t i = table->sh_info; i < table->sh_size / sizeof *symbols; i++) {
-            if (symbols[i].st_shndx != SHN_UNDEF && !strcmp(names + symbols[i].st_name, name)) {
-                *value = symbols[i].st_value;
-                return true;
-            }
-        }
+typedef struct Search {
+    const char *name;
+    Address *value;
+    bool found;
+} Search;
+
+static void consider(void *context, const ObjectSymbol *symbol) {
+    Search *search = context;
+    if (!search->found && !symbol->is_undefined && strcmp(symbol->name, search->name) == 0) {
+        *search->value = (Address)symbol->value;
+        search->found = true;
     }
-    return false;
+}
+
+static bool find_global(const Bytes *image, const char *name, Address *value) {
+    Search search = {name, value, false};
+    objects_read(image->data, image->length,
+                 &(ObjectReader){.context = &search, .symbol = consider});
+    return search.found;
 }
 
 LIB_ROUTINE(LIB$FIND_IMAGE_SYMBOL, 3) {

@@ -2,7 +2,7 @@
  * nothing watches the machine (asm/survey.h) can have faster code. */
 #include "driver/job.h"
 
-#include "driver/objects.h"
+#include "base/objects.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* What the linker must be told about MACRO's symbols and psects, and what its complaints mean. */
 #pragma once
 
+#include "base/objects.h"
 #include "driver/job.h"
-#include "driver/objects.h"
 
 /* An object, a member of an archive, or a shared library. */
 typedef struct LinkModule {

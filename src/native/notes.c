@@ -1,5 +1,5 @@
 /* Writes the notes that notes.h describes. */
-#include "native/notes.h"
+#include "base/notes.h"
 
 #include "native/internal.h"
 

@@ -1,5 +1,5 @@
 /* The link step's reader of ELF objects and archives. */
-#include "driver/objects.h"
+#include "base/objects.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Walks ELF files and archives of them, checking every offset. */
-#include "driver/objects.h"
+#include "base/objects.h"
 
-#include "native/notes.h"
+#include "base/notes.h"
 
 #include <ar.h>
 #include <ctype.h>
@@ -60,12 +60,13 @@ static void read_elf(Span file, Span member, const ObjectReader *reader) {
     if (!read_record(file, 0, &header, sizeof header) ||
         memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || header.e_ident[EI_CLASS] != ELFCLASS64)
         return;
-    reader->module(reader->context, member.bytes, member.size, file.bytes, file.size);
+    if (reader->module)
+        reader->module(reader->context, member.bytes, member.size, file.bytes, file.size);
     Span section_names = section_at(file, &header, header.e_shstrndx, &other);
     for (unsigned i = 0; i < header.e_shnum; i++) {
         Span contents = section_at(file, &header, i, &section);
         const char *name = text_at(section_names, section.sh_name), *note;
-        if (name && strcmp(name, NOTES_SECTION) == 0)
+        if (reader->note && name && strcmp(name, NOTES_SECTION) == 0)
             for (size_t at = 0; (note = text_at(contents, at)); at += strlen(note) + 1)
                 reader->note(reader->context, note);
     }

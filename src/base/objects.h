@@ -1,5 +1,5 @@
-/* Reads what the link step needs from ELF objects, archives and shared libraries: the symbols that
- * they define and refer to, and the notes of native/notes.h. */
+/* Reads ELF objects, archives, shared libraries and programs: the symbols that
+ * they define and refer to, and the notes of base/notes.h. */
 #pragma once
 
 #include <stdbool.h>
@@ -13,7 +13,8 @@ typedef struct ObjectSymbol {
     bool is_shared, is_archived;
 } ObjectSymbol;
 
-/* For each ELF file, `module` is called first, then `note` for each note, then `symbol`. */
+/* For each ELF file, `module` is called first, then `note` for each note, then `symbol`. The first
+ * two may be NULL. */
 typedef struct ObjectReader {
     void *context;
     /* `member` is NULL outside an archive, and ends at `length`. */
