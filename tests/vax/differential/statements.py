@@ -216,7 +216,8 @@ class Body:
         return lines
 
     def early_return(self):
-        if self.stack and not self.routine.is_called:
+        needs_ap = self.routine.kind == "leaves_argument" and self.ap_depth is not None
+        if needs_ap or (self.stack and not self.routine.is_called):
             return []
         leave, stay = self.program.label(), self.program.label()
         return [self.condition() + leave, f"BRW {stay}", leave + ":", *self.routine.leaving(self),
