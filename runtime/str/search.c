@@ -47,9 +47,7 @@ FIXED_ROUTINE(LIB$INDEX, 2) {
 }
 
 FIXED_ROUTINE(LIB$MATCHC, 2) {
-    Text wanted = str_read(arg(args, 1));
-    size_t found = find(str_read(arg(args, 2)), wanted);
-    return found ? found + wanted.length : 0;
+    return find(str_read(arg(args, 2)), str_read(arg(args, 1)));
 }
 
 STR_ROUTINE(STR$FIND_FIRST_SUBSTRING, 4) {
