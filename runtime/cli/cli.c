@@ -2,9 +2,9 @@
  * arguments parsed against the linked table, as DCL would have done before starting it. */
 #include "base/bytes.h"
 #include "cli/command.h"
-#include "support/descriptor.h"
-#include "support/message.h"
-#include "support/process.h"
+#include "core/routine.h"
+#include "data/message.h"
+#include "support/command_line.h"
 
 #include <errno.h>
 #include <strings.h>

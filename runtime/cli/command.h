@@ -3,7 +3,7 @@
 
 #include "base/arena.h"
 #include "base/clitable.h"
-#include "support/routine.h"
+#include "core/routine.h"
 
 enum { DEEPEST_KEYWORD = 8 };
 

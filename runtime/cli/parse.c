@@ -7,7 +7,7 @@
  * When an entity changes the syntax, the line is read again from the start with the new one. */
 #include "base/bytes.h"
 #include "cli/command.h"
-#include "support/process.h"
+#include "support/command_line.h"
 
 #include <ctype.h>
 #include <limits.h>

@@ -2,7 +2,7 @@
 #include "spitbrook.h"
 
 #include "core/machine.h"
-#include "core/services.h"
+#include "host/heap.h"
 
 #include <sys/single_threaded.h>
 

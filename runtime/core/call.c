@@ -1,5 +1,6 @@
 /* Calls through an address: to MACRO and runtime routines, and to C functions. */
 #include "core/machine.h"
+#include "core/routine.h"
 
 uint64_t sb_wide_argument(Args args, uint32_t number) {
     int32_t longword = (int32_t)peek32(args + 4 * number);
@@ -127,4 +128,12 @@ __attribute__((no_sanitize("alignment"))) void sb_call_wide(Address routine, con
     sb_cpu.wide_list = outer_list;
     sb_cpu.wide_values = outer_values;
     sb_cpu.r[CPU_SP] = sp;
+}
+
+Address string_on_stack(Text text) {
+    Descriptor *descriptor = at(vms_stack_alloc(sizeof *descriptor + text.length));
+    *descriptor =
+        (Descriptor){text.length, DSC$K_DTYPE_T, DSC$K_CLASS_S, address_of(descriptor + 1)};
+    text_copy(descriptor + 1, text);
+    return address_of(descriptor);
 }

@@ -1,7 +1,7 @@
 /* Condition handling: the search for a handler along the call frames, and continuing. */
 #include "core/condition.h"
 
-#include "core/services.h"
+#include "data/report.h"
 #include "vms/symbols.h"
 
 enum { SEVERITY_MASK = 7, SEVERE = 4, INHIBIT_MESSAGE = 1 << 28 };
@@ -76,7 +76,7 @@ static bool search(Signal *signal) {
 static void report(Signal *signal) {
     Status condition = peek32(signal->array + 4);
     unsigned severity = condition & SEVERITY_MASK;
-    vms_print_signal(signal->array);
+    report_signal(signal->array);
     if (!(severity & 1))
         sb_print_traceback("WSEIF???"[severity]);
     if (severity >= SEVERE)

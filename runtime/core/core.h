@@ -9,39 +9,11 @@
 #pragma once
 
 #include "core/interface.h"
+#include "data/status.h"
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <string.h>
-
-typedef uint32_t Address;
-typedef uint32_t Status;
 /* The address of a VAX argument list: a count, then longwords. */
 typedef Address Args;
 enum { MOST_ARGUMENTS = 255 };
-
-static inline void *at(Address address) {
-    return (void *)(uintptr_t)address;
-}
-
-static inline Address address_of(const void *low_pointer) {
-    return (Address)(uintptr_t)low_pointer;
-}
-
-/* peek8 to peek64 and poke8 to poke64: users' data need not be aligned. */
-#define DEFINE_ACCESS(bits)                                                                        \
-    static inline uint##bits##_t peek##bits(Address address) {                                     \
-        uint##bits##_t value;                                                                      \
-        memcpy(&value, at(address), sizeof value);                                                 \
-        return value;                                                                              \
-    }                                                                                              \
-    static inline void poke##bits(Address address, uint##bits##_t value) {                         \
-        memcpy(at(address), &value, sizeof value);                                                 \
-    }
-DEFINE_ACCESS(8)
-DEFINE_ACCESS(16)
-DEFINE_ACCESS(32)
-DEFINE_ACCESS(64)
 
 static inline unsigned arg_count(Args args) {
     return peek8(args);
@@ -115,9 +87,9 @@ _Noreturn void vms_stop(unsigned count, const uint32_t *vector);
 #define VMS_SIGNAL(...) vms_signal(sizeof((uint32_t[]){__VA_ARGS__}) / 4, (uint32_t[]){__VA_ARGS__})
 #define VMS_STOP(...) vms_stop(sizeof((uint32_t[]){__VA_ARGS__}) / 4, (uint32_t[]){__VA_ARGS__})
 
-/* Whether memory can be read, or written, as PROBER and PROBEW say: for SS$_ACCVIO. It touches one
- * byte a page, and makes no system call unless the answer is no. */
-bool vms_probe(Address address, size_t length, bool write);
+/* $EXIT: runs the exit handlers, flushes, prints the message of a failure unless it is inhibited,
+ * and ends the process. */
+_Noreturn void vms_exit(Status status);
 
 /* The command line, as main received it, whether main is MACRO or C. */
 extern int vms_argc;

@@ -1,6 +1,6 @@
 /* Turns the processor's faults, and the traps that compiled code detects, into VMS conditions. */
 #include "core/machine.h"
-#include "support/signals.h"
+#include "host/signals.h"
 #include "vms/symbols.h"
 
 #include <signal.h>
@@ -9,7 +9,7 @@
 #include <sys/resource.h>
 #include <ucontext.h>
 
-enum { PAGE_SIZE_AT_LEAST = 4096, REASON_WRITE = 4 };
+enum { REASON_WRITE = 4 };
 
 static const Status trap_conditions[] = {
     [TRAP_INTEGER_OVERFLOW] = SS$_INTOVF,
@@ -28,8 +28,6 @@ static const Status trap_conditions[] = {
     [TRAP_CHANGE_MODE_USER] = SS$_CMODUSER,
     [TRAP_GENERATED] = SS$_GENTRAP,
 };
-
-static _Thread_local sigjmp_buf *volatile probe_failure;
 
 void sb_trap(uint32_t trap, Address pc) {
     sb_raise(1, &trap_conditions[trap], pc, false);
@@ -103,8 +101,7 @@ static bool extends_native_stack(const void *place, const ucontext_t *context) {
 /* Returning retries the instruction, which is what continuing from a fault means. A fault in a C
  * program with no MACRO routine active is left to Linux. */
 static void on_fault(int number, siginfo_t *info, void *context) {
-    if (probe_failure)
-        siglongjmp(*probe_failure, 1);
+    probe_catch();
     if (info->si_code <= 0 || !sb_entries_from_c()) {
         signals_end(number, context);
         return;
@@ -134,30 +131,4 @@ void sb_catch_faults(size_t stack_size) {
     sigaddset(&action.sa_mask, SIGSEGV);
     sigaddset(&action.sa_mask, SIGBUS);
     sigprocmask(SIG_UNBLOCK, &action.sa_mask, NULL);
-}
-
-__attribute__((no_sanitize("address", "undefined"))) static void touch(uint64_t from, uint64_t last,
-                                                                       bool write) {
-    for (uint64_t address = from; address <= last;
-         address = (address | (PAGE_SIZE_AT_LEAST - 1)) + 1) {
-        volatile char *byte = (volatile char *)(uintptr_t)address;
-        if (write)
-            __atomic_fetch_or(byte, 0, __ATOMIC_RELAXED);
-        else
-            (void)*byte;
-    }
-}
-
-bool vms_probe(Address address, size_t length, bool write) {
-    sigjmp_buf failure;
-    if (!length)
-        return true;
-    if (sigsetjmp(failure, 0)) {
-        probe_failure = NULL;
-        return false;
-    }
-    probe_failure = &failure;
-    touch(address, (uint64_t)address + length - 1, write);
-    probe_failure = NULL;
-    return true;
 }

@@ -1,6 +1,6 @@
 /* The machine's state, its stacks, and loading modules. */
 #include "core/machine.h"
-#include "core/services.h"
+#include "host/streams.h"
 
 #include <errno.h>
 #include <sys/mman.h>
@@ -53,6 +53,11 @@ static void map_stacks(void) {
         return;
     }
     sb_fatal("NOSTACK", "there is no room below 2 GiB for the stack");
+}
+
+/* As early as a module's own data is filled in. */
+__attribute__((constructor(101))) static void inherit_streams(void) {
+    standard_inherit();
 }
 
 /* The C library hands constructors the command line. */

@@ -1,6 +1,5 @@
 /* The main program, when C does not supply one: calls the transfer address that .END named. */
 #include "core/machine.h"
-#include "core/services.h"
 
 extern const uint32_t sb_transfer;
 /* From the linker script: the psect LIB$INITIALIZE, which lists routines to call first. */

@@ -1,6 +1,5 @@
 /* Prints the routines and source lines that led to a condition, from the executable's own DWARF. */
 #include "core/machine.h"
-#include "core/services.h"
 #include "vms/symbols.h"
 
 #include <backtrace.h>

@@ -1,7 +1,7 @@
 /* Channels and $QIO, and the null device. */
 #include "base/filespec.h"
+#include "core/routine.h"
 #include "io/device.h"
-#include "support/descriptor.h"
 
 #include <stdlib.h>
 #include <strings.h>

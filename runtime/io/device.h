@@ -1,7 +1,8 @@
 /* Devices, channels and I/O requests: what $QIO and the drivers share. */
 #pragma once
 
-#include "support/events.h"
+#include "event/events.h"
+#include "host/streams.h"
 
 #include <stdio.h>
 
@@ -73,10 +74,6 @@ enum { CONTROL_LINE = ' ' };
 void terminal_write(FILE *stream, Text text, uint32_t control);
 /* Gives the terminal back as it was found, for another program to use. */
 void terminal_release(void);
-
-/* Writes across signals, and waits if the descriptor is non-blocking. Returns how much was written;
- * errno says why if that is not all. */
-size_t standard_write(int fd, Text text);
 
 Device *disk_device(void);
 Device *null_device(void);

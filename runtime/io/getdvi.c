@@ -1,13 +1,11 @@
 /* $GETDVI, and the older $GETCHN and $GETDEV. */
+#include "core/routine.h"
+#include "disk/header.h"
 #include "io/device.h"
-#include "support/descriptor.h"
 #include "support/items.h"
-#include "support/process.h"
 
 #include <sys/statvfs.h>
 #include <unistd.h>
-
-enum { BLOCK_SIZE = 512 };
 
 typedef enum { CHARACTERISTICS, DEPENDENT, DEPENDENT2 } Longword;
 

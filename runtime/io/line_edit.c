@@ -36,14 +36,14 @@ static void show_run(const Line *line, char character, size_t count) {
     memset(run, character, sizeof run);
     for (size_t part = 0; line->echoes && count; count -= part) {
         part = smaller(count, sizeof run);
-        terminal_show((Text){run, part});
+        terminal_echo((Text){run, part});
     }
 }
 
 static void move_cursor(Line *line, size_t place) {
     show_run(line, '\b', width_of(line, place, line->cursor));
     if (line->echoes && place > line->cursor)
-        terminal_show((Text){line->buffer.data + line->cursor, place - line->cursor});
+        terminal_echo((Text){line->buffer.data + line->cursor, place - line->cursor});
     line->cursor = place;
 }
 

@@ -1,9 +1,9 @@
 /* Mailboxes. They live within the process; a spawned command reaches one through a pipe, on which
  * each message is a line. */
 #include "base/bytes.h"
+#include "core/routine.h"
 #include "io/device.h"
-#include "support/descriptor.h"
-#include "support/names.h"
+#include "names/names.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

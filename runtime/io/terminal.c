@@ -2,7 +2,7 @@
 #include "io/terminal.h"
 
 #include "base/vec.h"
-#include "support/signals.h"
+#include "host/signals.h"
 
 #include <sys/ioctl.h>
 #include <unistd.h>

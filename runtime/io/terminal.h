@@ -21,7 +21,7 @@ void tty_write_exactly(FILE *stream, Text text);
 /* Has Ctrl/C call `handler` from the event loop, or, with NULL, end the program again. */
 void tty_catch_interrupt(void (*handler)(void));
 
-/* standard.c */
+/* output_rescue.c */
 
 /* Has what waits in C's stdout written if a signal ends the program. */
 void standard_guard_output(void);
@@ -70,7 +70,7 @@ void line_remember(const Line *line);
 /* terminal_read.c */
 
 /* Writes a prompt or an echo. */
-void terminal_show(Text text);
+void terminal_echo(Text text);
 Status terminal_start_read(Request *request, const Device *settings);
 void terminal_cancel_reads(const Channel *channel);
 /* Ends the read in progress, if there is one. */

@@ -2,8 +2,8 @@
  * From a pipe or file there is no echo or editing, and a line end is the Return key.
  *
  * Input is taken through C's stdin, so that C modules can share it. */
+#include "core/routine.h"
 #include "io/terminal.h"
-#include "support/descriptor.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -75,7 +75,7 @@ size_t terminal_typeahead(uint8_t *first) {
 }
 
 /* Echo belongs on the screen even when the output goes to a file. */
-void terminal_show(Text text) {
+void terminal_echo(Text text) {
     fflush(stdout);
     if (!tty_present() || standard_write(STDIN_FILENO, text) < text.length)
         fwrite(text.data, 1, text.length, stdout);
@@ -148,8 +148,8 @@ static bool edit(Read *read, uint8_t character) {
     if (character != CTRL_R)
         return line_edit(&read->line,
                          character == ESCAPE && read->line.moves ? take_key() : character);
-    terminal_show(text_from("\r\n"));
-    terminal_show(read->prompt);
+    terminal_echo(text_from("\r\n"));
+    terminal_echo(read->prompt);
     line_show(&read->line);
     return true;
 }
@@ -196,7 +196,7 @@ static void accept(Read *read, uint8_t character) {
         read->line.buffer.data[read->line.length] = (char)character;
         if (read->line.echoes && !(read->modifiers & IO$M_TRMNOECHO) &&
             (character == '\r' || character == CTRL_Z))
-            terminal_show(text_from(character == '\r' ? "\r\n" : "*EXIT*\r\n"));
+            terminal_echo(text_from(character == '\r' ? "\r\n" : "*EXIT*\r\n"));
         if (read->line.moves)
             line_remember(&read->line);
         finish(SS$_NORMAL, character, 1);
@@ -210,7 +210,7 @@ static void accept(Read *read, uint8_t character) {
 /* A timeout runs from the latest character. */
 static void restart_timeout(const Read *read) {
     input_watch.deadline =
-        read->modifiers & IO$M_TIMED ? events_clock() + read->seconds * NANOSECONDS : 0;
+        read->modifiers & IO$M_TIMED ? monotonic_time() + read->seconds * NANOSECONDS : 0;
 }
 
 static void begin(Read *read) {
@@ -221,7 +221,7 @@ static void begin(Read *read) {
         typeahead_length = 0;
     }
     if (read->prompt.length)
-        terminal_show(read->prompt);
+        terminal_echo(read->prompt);
     line_show(&read->line);
     restart_timeout(read);
     if (read->line.length == read->line.buffer.length)

@@ -1,7 +1,7 @@
 /* Linux's terminal modes, which are put back however the program ends or stops. */
 #include "io/terminal.h"
 
-#include "support/signals.h"
+#include "host/signals.h"
 
 #include <fcntl.h>
 #include <signal.h>

@@ -1,5 +1,5 @@
 /* Extended arithmetic, bit fields and CRCs. */
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 /* Arguments: two numbers, the result, and their length in longwords. */
 static Status add_extended(Args args, bool subtract) {

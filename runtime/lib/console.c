@@ -1,8 +1,9 @@
 /* Lines to and from the user: LIB$PUT_OUTPUT, LIB$GET_INPUT, LIB$GET_FOREIGN. They go through C's
  * streams, so that they keep their order with the output of C modules. */
+#include "lib/console.h"
+#include "core/routine.h"
 #include "io/device.h"
-#include "support/descriptor.h"
-#include "support/process.h"
+#include "support/command_line.h"
 
 LIB_ROUTINE(LIB$PUT_OUTPUT, 1) {
     Text text;
@@ -41,4 +42,12 @@ LIB_ROUTINE(LIB$GET_FOREIGN, 1) {
     if (arg(args, 2) && (forced || !line.length))
         TRY(read_line(arg(args, 2), &line));
     return give_line(args, line);
+}
+
+Status show_line(Text line, Address action, uint32_t parameter) {
+    uint64_t sp = sb_cpu.r[CPU_SP];
+    Status status =
+        VMS_CALL(action ? action : address_of(LIB$PUT_OUTPUT), string_on_stack(line), parameter);
+    sb_cpu.r[CPU_SP] = sp;
+    return status;
 }

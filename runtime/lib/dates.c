@@ -1,9 +1,10 @@
 /* Arithmetic on dates and times, and the timers of LIB$INIT_TIMER. */
 #include "base/vmstime.h"
-#include "support/descriptor.h"
-#include "support/events.h"
+#include "core/routine.h"
+#include "event/events.h"
+#include "host/heap.h"
+#include "lib/console.h"
 #include "support/float.h"
-#include "support/heap.h"
 
 #include <stdio.h>
 #include <sys/resource.h>
@@ -164,9 +165,9 @@ static Snapshot default_snapshot;
 static Snapshot take_snapshot(void) {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    return (Snapshot){{true, events_clock() / (NANOSECONDS / 100), clock() / (CLOCKS_PER_SEC / 100),
-                       usage.ru_nvcsw, usage.ru_inblock + usage.ru_oublock,
-                       usage.ru_minflt + usage.ru_majflt}};
+    return (Snapshot){{true, monotonic_time() / (NANOSECONDS / 100),
+                       clock() / (CLOCKS_PER_SEC / 100), usage.ru_nvcsw,
+                       usage.ru_inblock + usage.ru_oublock, usage.ru_minflt + usage.ru_majflt}};
 }
 
 static Status find_snapshot(Address handle, Snapshot **snapshot) {

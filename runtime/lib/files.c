@@ -1,8 +1,8 @@
 /* The LIB$ routines that find, delete and rename files. They are made of RMS calls, as on VMS,
  * since programs look into the FAB and NAM that they use. */
+#include "core/routine.h"
+#include "host/heap.h"
 #include "rms/rms.h"
-#include "support/descriptor.h"
-#include "support/heap.h"
 
 DECLARE_ROUTINE(SYS$PARSE);
 DECLARE_ROUTINE(SYS$SEARCH);

@@ -4,7 +4,8 @@
 #include "base/filespec.h"
 #include "base/source.h"
 #include "base/vec.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
+#include "lib/console.h"
 
 #include <ctype.h>
 #include <strings.h>

@@ -2,7 +2,7 @@
  * symbol is looked for in the program's own symbol table, whichever image is named. */
 #include "base/bytes.h"
 #include "base/objects.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 enum { KEEP_CASE = 1 << 4 };
 

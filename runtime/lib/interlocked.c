@@ -1,5 +1,5 @@
 /* The LIB$ routines that make the interlocked instructions callable. */
-#include "support/routine.h"
+#include "core/routine.h"
 #include "vax/heavy.h"
 
 enum { DEFAULT_TRIES = 10 };

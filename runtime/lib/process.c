@@ -1,6 +1,6 @@
 /* What LIB$ keeps for the whole process: unit numbers, the common area, and local conventions. */
 #include "base/filespec.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 enum { FIRST_UNIT = 100, LAST_UNIT = 299, COMMON_SIZE = 252 };
 

@@ -1,7 +1,7 @@
 /* LIB$SPAWN and LIB$DO_COMMAND. There is no DCL: the command is one for /bin/sh. */
+#include "core/routine.h"
 #include "rms/rms.h"
-#include "support/descriptor.h"
-#include "support/process.h"
+#include "sys/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -42,7 +42,7 @@ static void look_at_child(Watch *watch, bool timed_out) {
     while ((ended = waitpid(child->id, &how, timed_out ? WNOHANG : 0)) < 0 && errno == EINTR) {
     }
     if (!ended) {
-        watch->deadline = events_clock() + child->interval;
+        watch->deadline = monotonic_time() + child->interval;
         child->interval += child->interval < LAST_INTERVAL ? child->interval / 4 : 0;
         watch_start(watch);
         return;

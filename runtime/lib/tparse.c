@@ -1,7 +1,7 @@
 /* LIB$TPARSE and LIB$TABLE_PARSE: a finite-state parser, driven by the tables of $STATE and $TRAN.
  * lib/starlet/tparse.mar describes their layout. */
 #include "base/filespec.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 #include <ctype.h>
 

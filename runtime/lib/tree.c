@@ -1,5 +1,5 @@
 /* LIB$'s balanced binary trees. They are AVL trees, whose nodes the caller allocates. */
-#include "support/routine.h"
+#include "core/routine.h"
 
 /* A node's header: two links, and a word that says by how much the right side is the taller. */
 enum { LEFT = 0, RIGHT = 4, BALANCE = 8, HEADER_SIZE = 10 };

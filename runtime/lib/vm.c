@@ -1,7 +1,8 @@
 /* LIB$GET_VM and its family. The default zone is the heap itself; a created zone chains its blocks
  * so that it can free them all at once. */
-#include "support/descriptor.h"
-#include "support/heap.h"
+#include "core/routine.h"
+#include "host/heap.h"
+#include "lib/console.h"
 
 #include <stdio.h>
 #include <stdlib.h>

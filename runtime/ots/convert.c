@@ -1,5 +1,5 @@
 /* Integers to and from text: OTS$CVT_ and LIB$CVT_. */
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 #include <ctype.h>
 

@@ -1,6 +1,6 @@
 /* Floating numbers from text, and LIB$CVT_DX_DX between text, integers and floating numbers. */
 #include "base/floattext.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
 #include "support/float.h"
 
 #include <stdio.h>

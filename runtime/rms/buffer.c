@@ -1,6 +1,6 @@
 /* One buffer serves a file for reading anywhere and for appending. */
+#include "host/signals.h"
 #include "rms/rms.h"
-#include "support/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -49,6 +49,18 @@ static Status check_new_attributes(Address fab, const char *path) {
                : RMS$_NORMAL;
 }
 
+Status plan_version(Address fab, const FileSpec *spec, uint32_t options, NewVersion *plan) {
+    switch (version_plan(spec,
+                         (options & FAB$M_MXV ? VERSION_MAXIMISE : 0) |
+                             (options & FAB$M_SUP ? VERSION_SUPERSEDE : 0),
+                         plan)) {
+    case PLAN_MADE: return RMS$_NORMAL;
+    case PLAN_OUT_OF_NUMBERS: poke32(fab + FAB$L_STV, SS$_BADFILEVER); return RMS$_CRE;
+    case PLAN_NAME_TOO_LONG: return RMS$_SYN;
+    default: return rms_failure(fab, errno, RMS$_CRE);
+    }
+}
+
 /* Makes the file under a hidden name, with the protection of any `old` version. */
 static Status prepare(Address fab, File *file, const char *beside, const char *old) {
     char path[FILESPEC_PATH_SIZE];
@@ -88,7 +100,7 @@ static Status check_superseded(Address fab, const char *path) {
 static Status create_version(Address fab, File *file, const FileSpec *spec, char *path,
                              const FolderLock *lock) {
     NewVersion plan;
-    TRY(version_plan(fab, spec, peek32(fab + FAB$L_FOP), &plan));
+    TRY(plan_version(fab, spec, peek32(fab + FAB$L_FOP), &plan));
     if (plan.supersedes)
         TRY(check_superseded(fab, plan.path));
     TRY(prepare(fab, file, plan.path,
@@ -120,7 +132,7 @@ Status file_create(Address fab, File *file, const FileSpec *spec, char path[FILE
     }
     if (temporary) {
         text_to_string(text_from(file->path), path, FILESPEC_PATH_SIZE);
-        temporary_add(file, !(options & FAB$M_TMD));
+        temporary_add(file->path, file->identity, options & FAB$M_TMD ? file->buffer.fd : NO_FILE);
     }
     return options & FAB$M_CIF ? RMS$_CREATED : status;
 }
@@ -132,7 +144,7 @@ Status create_plain_file(Address fab, const char *path, int *fd) {
     char hidden[FILESPEC_PATH_SIZE];
     TRY(name_status(fab, filespec_from_path(path, &spec)));
     folder_lock(&lock, path);
-    Status status = version_plan(fab, &spec, 0, &plan);
+    Status status = plan_version(fab, &spec, 0, &plan);
     *fd = succeeded(status) ? create_hidden(plan.path, hidden) : NO_FILE;
     if (succeeded(status) && (*fd < 0 || !version_enter(&plan, hidden, &lock)))
         status = rms_failure(fab, errno, RMS$_CRE);

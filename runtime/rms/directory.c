@@ -1,9 +1,9 @@
 /* The services that work on names alone: $PARSE, $SEARCH, $ERASE, $RENAME and the defaults. */
 #include "base/sharing.h"
 #include "base/table.h"
+#include "core/routine.h"
+#include "names/names.h"
 #include "rms/rms.h"
-#include "support/descriptor.h"
-#include "support/names.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -211,7 +211,7 @@ static Status enter_version(Address fab, const FileSpec *spec, const char *from,
                             char *path, const FolderLock *lock) {
     NewVersion plan;
     char second[FILESPEC_PATH_SIZE];
-    TRY(version_plan(fab, spec, 0, &plan));
+    TRY(plan_version(fab, spec, 0, &plan));
     TRY(nam_set_name(peek32(fab + FAB$L_NAM), plan.path, spec->is_unix, (int)plan.number));
     if (plan.backup[0] && !keep_old && strcmp(plan.plain, from) == 0)
         plan.backup[0] = '\0';

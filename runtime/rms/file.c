@@ -1,7 +1,7 @@
 /* Opening, creating and closing files. */
 #include "base/sharing.h"
+#include "host/signals.h"
 #include "rms/rms.h"
-#include "support/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -215,7 +215,7 @@ FAB_SERVICE(SYS$CLOSE) {
         return RMS$_IFI;
     bool on_disk = file->buffer.seekable;
     if (on_disk && peek32(fab + FAB$L_FOP) & ~file->options & FAB$M_DLT)
-        temporary_add(file, false);
+        temporary_add(file->path, file->identity, file->buffer.fd);
     file->options |= peek32(fab + FAB$L_FOP);
     int error = finish(file);
     Status status = error     ? rms_failure(fab, error, RMS$_WER)
@@ -420,7 +420,7 @@ static Status open_fab(Address fab, bool creating) {
     Status status = find_and_open(fab, file, creating);
     if (succeeded(status)) {
         if (options & FAB$M_DLT && file->buffer.seekable)
-            temporary_add(file, false);
+            temporary_add(file->path, file->identity, file->buffer.fd);
         if (!file->created && file->buffer.seekable)
             poke32(fab + FAB$L_FOP, options & ~(FAB$M_CTG | FAB$M_CBT));
         describe(fab, file, !file->created);

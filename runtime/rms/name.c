@@ -1,11 +1,8 @@
 /* File names in a FAB, the strings and identifiers of a NAM block, and $FILESCAN. */
-#include "base/table.h"
+#include "core/routine.h"
 #include "rms/rms.h"
-#include "support/descriptor.h"
 
 #include <stdlib.h>
-
-enum { ID_SIZE = 6 };
 
 Status name_status(Address fab, FileSpecStatus status) {
     static const Status statuses[][2] = {
@@ -84,53 +81,6 @@ FileSpecStatus name_expand(const Name *name, unsigned element, FileSpec *spec) {
     return filespec_expand(name->text, defaults, element, spec);
 }
 
-/* ---- File identifiers ---- */
-
-typedef struct {
-    char id[ID_SIZE];
-    Identity identity;
-    char *path;
-} KnownFile;
-
-static Table known_files;
-
-/* An identifier is made from the inode, so it is the same from run to run. */
-static void store_id(Address place, const char *path) {
-    struct stat facts;
-    uint64_t id = 0;
-    if (stat(path, &facts) == 0) {
-        id = (facts.st_ino ^ (uint64_t)hash_bytes(&facts.st_dev, sizeof facts.st_dev) << 32);
-        KnownFile *known = table_get(&known_files, (char *)&id, ID_SIZE);
-        if (!known) {
-            known = xcalloc(1, sizeof *known);
-            memcpy(known->id, &id, ID_SIZE);
-            table_put(&known_files, known->id, ID_SIZE, known);
-        }
-        char *copy = xstrdup(path);
-        free(known->path);
-        known->path = copy;
-        known->identity = (Identity){facts.st_dev, facts.st_ino};
-    }
-    memcpy(at(place), &id, ID_SIZE);
-}
-
-static KnownFile *known_file(Address id) {
-    return table_get(&known_files, at(id), ID_SIZE);
-}
-
-/* A newer version may have taken the name. */
-const char *file_id_path(Address id) {
-    char path[FILESPEC_PATH_SIZE];
-    KnownFile *known = known_file(id);
-    if (!known)
-        return NULL;
-    text_to_string(text_from(known->path), path, sizeof path);
-    if (!version_find(path, known->identity))
-        return NULL;
-    free(known->path);
-    return known->path = xstrdup(path);
-}
-
 /* ---- The NAM block's strings ---- */
 
 /* `size_field` is NAM$B_ESS or NAM$B_RSS; the length and the address follow each alike. */
@@ -203,8 +153,8 @@ Status nam_set_expanded(Address nam, const FileSpec *spec) {
                (spec->is_device
                     ? 0
                     : store_levels(nam, spec->directory, spec->wild >> FILESPEC_DIRECTORY & 1)));
-    memset(at(nam + NAM$W_FID), 0, ID_SIZE);
-    store_id(nam + NAM$W_DID, spec->directory);
+    memset(at(nam + NAM$W_FID), 0, FILE_ID_SIZE);
+    file_id_store(nam + NAM$W_DID, spec->directory);
     poke8(nam + NAM$B_ESL, 0);
     return store_string(nam, NAM$B_ESS, text, &fields);
 }
@@ -285,9 +235,9 @@ Status nam_set_resultant(Address nam, const char *path, bool as_unix, int versio
     char text[FILESPEC_PATH_SIZE];
     if (!nam)
         return RMS$_NORMAL;
-    store_id(nam + NAM$W_FID, path);
+    file_id_store(nam + NAM$W_FID, path);
     text_to_string((Text){(char *)path, strrchr(path, '/') + 1 - path}, text, sizeof text);
-    store_id(nam + NAM$W_DID, text);
+    file_id_store(nam + NAM$W_DID, text);
     return nam_set_name(nam, path, as_unix, version);
 }
 
@@ -324,7 +274,7 @@ static Status locate_for(Address fab, bool creating, bool writing, FileSpec *spe
     Address nam;
     TRY(nam_of(fab, &nam));
     uint32_t options = peek32(fab + FAB$L_FOP);
-    if (nam && !creating && options & FAB$M_NAM && known_file(nam + NAM$W_FID)) {
+    if (nam && !creating && options & FAB$M_NAM && file_id_is_known(nam + NAM$W_FID)) {
         const char *known = file_id_path(nam + NAM$W_FID);
         if (!known)
             return name_status(fab, FILESPEC_NO_FILE);

@@ -3,12 +3,13 @@
 
 #include "base/attributes.h"
 #include "base/filespec.h"
+#include "disk/file_id.h"
+#include "disk/header.h"
+#include "disk/temporary.h"
 #include "io/device.h"
 
 #include <signal.h>
 #include <sys/stat.h>
-
-enum { BLOCK_SIZE = BLOCK_BYTES };
 
 /* ---- buffer.c: a window on the file ---- */
 
@@ -68,11 +69,6 @@ static inline void buffer_commit(Buffer *buffer) {
 
 /* ---- file.c ---- */
 
-typedef struct {
-    dev_t device;
-    ino_t inode;
-} Identity;
-
 typedef struct Stream Stream;
 
 typedef struct {
@@ -131,57 +127,16 @@ Status rms_complete(Args args, Status status);
 
 void streams_disconnect(File *file);
 
-/* ---- version.c ---- */
-
-/* Signals wait while it is held, so that a stopped program holds up no other. */
-typedef struct {
-    int fd;
-    bool held; /* false in a folder that cannot be read or locked */
-    sigset_t mask;
-} FolderLock;
-
-/* Each takes the path of a file in the folder. */
-int folder_open(const char *path);
-void folder_lock(FolderLock *lock, const char *path);
-void folder_unlock(FolderLock *lock);
-/* Makes an empty file with a hidden name. Returns its descriptor, or -1. */
-int create_hidden(const char *beside, char path[FILESPEC_PATH_SIZE]);
-
-typedef struct {
-    char path[FILESPEC_PATH_SIZE], plain[FILESPEC_PATH_SIZE];
-    char backup[FILESPEC_PATH_SIZE]; /* where the file at `plain` goes; empty if it stays */
-    long number;
-    bool supersedes, lower, higher; /* this version exists; so does a lower one; a higher one */
-    bool own_old;                   /* the file at `plain` is this user's */
-} NewVersion;
-
-/* Decides where a new version goes. Of the `options`, MXV and SUP count. */
-Status version_plan(Address fab, const FileSpec *spec, uint32_t options, NewVersion *plan);
-/* Renames the file at `from` as planned. A failure sets errno and changes nothing. */
-bool version_enter(const NewVersion *plan, const char *from, const FolderLock *lock);
-/* Changes `path` to that of the version which is this file. False if none is. */
-bool version_find(char path[FILESPEC_PATH_SIZE], Identity identity);
-bool identity_at(const char *path, Identity identity);
-/* Of a path without its ";N". */
-size_t plain_length(const char *path);
-
 /* ---- create.c ---- */
 
 RecordFormat attributes_of_fab(Address fab);
+/* As version_plan. Of the FAB's `options`, MXV and SUP count. */
+Status plan_version(Address fab, const FileSpec *spec, uint32_t options, NewVersion *plan);
 /* `path` is where name_locate would put it, and becomes where it is. */
 Status file_create(Address fab, File *file, const FileSpec *spec, char path[FILESPEC_PATH_SIZE],
                    const FolderLock *lock);
 /* A new version that has no attributes, for another program to write. */
 Status create_plain_file(Address fab, const char *path, int *fd);
-
-/* ---- temporary.c ---- */
-
-void temporary_add(const File *file, bool until_exit);
-/* Before `fd` is closed: deletes its file if that was asked for. Returns an errno, or 0. */
-int temporary_close(int fd, bool keep);
-void temporaries_delete(void);
-/* The same, as far as a signal handler can. */
-void temporaries_rescue(void);
 
 /* ---- name.c ---- */
 
@@ -210,9 +165,6 @@ Status name_locate(Address fab, bool creating, FileSpec *spec, char path[FILESPE
 /* The same for a file that is to be deleted or renamed, whatever access the FAB asks for. */
 Status name_locate_entry(Address fab, FileSpec *spec, char path[FILESPEC_PATH_SIZE]);
 
-/* The file with a six-byte identifier that this process has been given; otherwise NULL. */
-const char *file_id_path(Address id);
-
 /* ---- xab.c ---- */
 
 Status xabs_check(Address fab);
@@ -222,9 +174,3 @@ void xabs_take(Address fab, File *file);
 bool set_revision(int fd, int64_t time);
 /* Sets the protection, owner and dates that the XABs give. */
 Status xabs_apply(Address fab, int fd, bool creating);
-uint16_t protection_of_mode(mode_t mode);
-mode_t mode_of_protection(uint16_t protection);
-
-static inline uint32_t blocks_in(off_t size) {
-    return (size + BLOCK_SIZE - 1) / BLOCK_SIZE;
-}

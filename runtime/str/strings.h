@@ -1,7 +1,7 @@
 /* What the STR$ routines share. They signal their errors, and return only warnings. */
 #pragma once
 
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 /* A ROUTINE that stops with STR$_WRONUMARG when it has fewer than `least` arguments. */
 #define STR_ROUTINE(name, least) CHECKED_ROUTINE(name, least, str_stop(STR$_WRONUMARG))

@@ -1,8 +1,8 @@
 /* Makes a DCL command line of the program's arguments. The shell has taken the quotes away, so an
  * argument with a space in it gets them back. Qualifiers go into upper case, as DCL would put them;
  * the rest keeps its case, which matters to Linux, unless SPITBROOK_UPCASE is set. */
+#include "support/command_line.h"
 #include "base/bytes.h"
-#include "support/process.h"
 
 #include <limits.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/vaxfloat.h"
-#include "support/routine.h"
+#include "core/routine.h"
 
 #include <math.h>
 

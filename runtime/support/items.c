@@ -2,7 +2,7 @@
 #include "support/items.h"
 
 #include "base/vmstime.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

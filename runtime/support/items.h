@@ -1,7 +1,7 @@
 /* Item lists, and the $GETxxI services and LIB$GETxxI routines that are made from them. */
 #pragma once
 
-#include "support/events.h"
+#include "event/events.h"
 
 typedef struct {
     uint16_t size, code;

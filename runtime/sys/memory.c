@@ -1,9 +1,10 @@
 /* Address space and sections. Sizes are in pagelets of 512 bytes; Linux maps whole pages. A global
  * section's name is known within the process. */
 #include "base/table.h"
-#include "rms/rms.h"
-#include "support/descriptor.h"
-#include "support/heap.h"
+#include "core/routine.h"
+#include "disk/header.h"
+#include "host/heap.h"
+#include "io/device.h"
 
 #include <errno.h>
 #include <fcntl.h>

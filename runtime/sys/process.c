@@ -1,10 +1,11 @@
 /* Process control, and $GETJPI. */
-#include "support/process.h"
+#include "sys/process.h"
 
 #include "base/filespec.h"
 #include "base/vec.h"
 #include "base/vmstime.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
+#include "disk/header.h"
 #include "support/items.h"
 
 #include <errno.h>

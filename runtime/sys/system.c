@@ -1,8 +1,8 @@
 /* $GETSYI, identifiers, and the services that need a privilege or a part of VMS that is absent. */
 #include "base/vmstime.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
+#include "disk/header.h"
 #include "support/items.h"
-#include "support/process.h"
 
 #include <ctype.h>
 #include <pwd.h>

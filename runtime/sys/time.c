@@ -1,6 +1,6 @@
 /* The time services. */
 #include "base/vmstime.h"
-#include "support/descriptor.h"
+#include "core/routine.h"
 
 /* No address means now. */
 static Status read_time(Address address, VmsTime *time) {

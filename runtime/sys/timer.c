@@ -1,9 +1,9 @@
 /* Timers, hibernation and waking. */
 #include "base/table.h"
 #include "base/vmstime.h"
-#include "support/events.h"
+#include "event/events.h"
 #include "support/float.h"
-#include "support/process.h"
+#include "sys/process.h"
 
 #include <stdlib.h>
 
@@ -121,14 +121,14 @@ static int64_t time_to_go(const Timer *timer) {
 
 static void start_watch(Watch *watch, int64_t delay) {
     watch_stop(watch);
-    watch->deadline = events_clock() + delay;
+    watch->deadline = monotonic_time() + delay;
     watch_start(watch);
 }
 
 /* The time of day jumps when summer time starts or ends, or when the clock is set. */
 static void check_day_clock(Watch *watch, bool timed_out) {
     (void)timed_out;
-    VmsTime offset = vms_time_now() - events_clock() / NANOSECONDS_PER_TICK;
+    VmsTime offset = vms_time_now() - monotonic_time() / NANOSECONDS_PER_TICK;
     if (llabs(offset - day_offset) > VMS_TICKS_PER_SECOND / 10) {
         day_offset = offset;
         for (Link *link = day_timers.next; link->timer; link = link->next)
@@ -269,12 +269,12 @@ LIB_ROUTINE(LIB$WAIT, 1) {
     long double seconds = read_seconds(arg(args, 1), longword_or(arg(args, 3), LIB$K_VAX_F));
     if (!(seconds >= 0 && seconds <= LONGEST_WAIT))
         return LIB$_INVARG;
-    int64_t end = events_clock() + (int64_t)(seconds * NANOSECONDS);
+    int64_t end = monotonic_time() + (int64_t)(seconds * NANOSECONDS);
     uint32_t id = (uint32_t)end | 1;
-    start_timer((Timer){.wakes = true, .completion.parameter = id}, end - events_clock());
+    start_timer((Timer){.wakes = true, .completion.parameter = id}, end - monotonic_time());
     do {
         events_wait(is_true, &wake_pending);
         wake_pending = false;
-    } while (longword_or(arg(args, 2), 0) & LIB$K_NOWAKE && events_clock() < end);
+    } while (longword_or(arg(args, 2), 0) & LIB$K_NOWAKE && monotonic_time() < end);
     return cancel(true, id);
 }

@@ -1,5 +1,5 @@
 /* Translates a message file. Each message becomes a global constant, and a row in the psect
- * SB$MESSAGES_2, which runtime/support/message.c finds between the psects that sort around it. */
+ * SB$MESSAGES_2, which runtime/data/message.c finds between the psects that sort around it. */
 #include "msg/msg.h"
 
 #include "base/scanner.h"

@@ -1,0 +1,58 @@
+/* Linux cannot open a file by its number, so each identifier that is given out is remembered. */
+#include "disk/file_id.h"
+
+#include "base/memory.h"
+#include "base/table.h"
+#include "disk/version.h"
+#include "host/text.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    char id[FILE_ID_SIZE];
+    Identity identity;
+    char *path;
+} KnownFile;
+
+static Table known_files;
+
+/* An identifier is made from the inode, so it is the same from run to run. */
+void file_id_store(Address place, const char *path) {
+    struct stat facts;
+    uint64_t id = 0;
+    if (stat(path, &facts) == 0) {
+        id = (facts.st_ino ^ (uint64_t)hash_bytes(&facts.st_dev, sizeof facts.st_dev) << 32);
+        KnownFile *known = table_get(&known_files, (char *)&id, FILE_ID_SIZE);
+        if (!known) {
+            known = xcalloc(1, sizeof *known);
+            memcpy(known->id, &id, FILE_ID_SIZE);
+            table_put(&known_files, known->id, FILE_ID_SIZE, known);
+        }
+        char *copy = xstrdup(path);
+        free(known->path);
+        known->path = copy;
+        known->identity = (Identity){facts.st_dev, facts.st_ino};
+    }
+    memcpy(at(place), &id, FILE_ID_SIZE);
+}
+
+static KnownFile *known_file(Address id) {
+    return table_get(&known_files, at(id), FILE_ID_SIZE);
+}
+
+bool file_id_is_known(Address id) {
+    return known_file(id);
+}
+
+/* A newer version may have taken the name. */
+const char *file_id_path(Address id) {
+    char path[FILESPEC_PATH_SIZE];
+    KnownFile *known = known_file(id);
+    if (!known)
+        return NULL;
+    text_to_string(text_from(known->path), path, sizeof path);
+    if (!version_find(path, known->identity))
+        return NULL;
+    free(known->path);
+    return known->path = xstrdup(path);
+}

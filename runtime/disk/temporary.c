@@ -1,0 +1,62 @@
+/* The list of temporary files, which a signal handler may walk at any moment. */
+#include "disk/temporary.h"
+
+#include "base/attributes.h"
+#include "base/memory.h"
+#include "host/text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+typedef struct Temporary {
+    struct Temporary *next;
+    Identity identity;
+    int fd; /* whose closing deletes it, or -1 */
+    char path[FILESPEC_PATH_SIZE];
+} Temporary;
+
+static Temporary *temporaries;
+
+void temporary_add(const char *path, Identity identity, int fd) {
+    Temporary *temporary = xmalloc(sizeof *temporary);
+    *temporary = (Temporary){temporaries, identity, fd, ""};
+    text_to_string(text_from(path), temporary->path, sizeof temporary->path);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    temporaries = temporary;
+}
+
+/* The name may have passed to a newer version, which must stay. */
+static int delete_file(Temporary *temporary) {
+    FolderLock lock;
+    folder_lock(&lock, temporary->path);
+    bool gone = !version_find(temporary->path, temporary->identity) ||
+                attributes_unlink(temporary->path) == 0;
+    int error = gone ? 0 : errno;
+    folder_unlock(&lock);
+    return error;
+}
+
+int temporary_close(int fd, bool keep) {
+    int error = 0;
+    for (Temporary **link = &temporaries, *temporary; (temporary = *link);) {
+        if (temporary->fd != fd) {
+            link = &temporary->next;
+            continue;
+        }
+        error = keep ? 0 : delete_file(temporary);
+        *link = temporary->next;
+        free(temporary);
+    }
+    return error;
+}
+
+void temporaries_delete(void) {
+    while (temporaries)
+        temporary_close(temporaries->fd, false);
+}
+
+void temporaries_rescue(void) {
+    for (const Temporary *temporary = temporaries; temporary; temporary = temporary->next)
+        if (identity_at(temporary->path, temporary->identity))
+            attributes_unlink(temporary->path);
+}

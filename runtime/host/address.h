@@ -1,0 +1,39 @@
+/* The program's memory, by its 32-bit addresses. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef uint32_t Address;
+
+static inline void *at(Address address) {
+    return (void *)(uintptr_t)address;
+}
+
+static inline Address address_of(const void *low_pointer) {
+    return (Address)(uintptr_t)low_pointer;
+}
+
+/* peek8 to peek64 and poke8 to poke64: users' data need not be aligned. */
+#define DEFINE_ACCESS(bits)                                                                        \
+    static inline uint##bits##_t peek##bits(Address address) {                                     \
+        uint##bits##_t value;                                                                      \
+        memcpy(&value, at(address), sizeof value);                                                 \
+        return value;                                                                              \
+    }                                                                                              \
+    static inline void poke##bits(Address address, uint##bits##_t value) {                         \
+        memcpy(at(address), &value, sizeof value);                                                 \
+    }
+DEFINE_ACCESS(8)
+DEFINE_ACCESS(16)
+DEFINE_ACCESS(32)
+DEFINE_ACCESS(64)
+
+/* Whether memory can be read, or written, as PROBER and PROBEW say: for SS$_ACCVIO. It touches one
+ * byte a page, and makes no system call unless the answer is no. */
+bool vms_probe(Address address, size_t length, bool write);
+
+/* For the handler of faults. Does not return if the fault is a probe's. */
+void probe_catch(void);
