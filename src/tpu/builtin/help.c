@@ -1,32 +1,22 @@
 /* HELP_TEXT and SHOW, which describe things in a buffer. */
+#include "base/helpfile.h"
 #include "tpu/builtin/builtin.h"
 #include "tpu/builtin/info.h"
 #include "tpu/edit/file.h"
 #include "tpu/screen/keymap.h"
 #include "tpu/screen/screen.h"
 
-/* ---- HELP_TEXT ----
- * A library is the source of a VMS help library: each topic starts with a line "LEVEL NAME". */
+/* ---- HELP_TEXT ---- */
 
-static const char *next_line(const char *line) {
-    const char *end = strchrnul(line, '\n');
-    return *end ? end + 1 : end;
-}
-
-static int level_of(const char *line) {
-    return line[0] >= '1' && line[0] <= '9' && line[1] == ' ' ? line[0] - '0'
-           : *line                                            ? INT32_MAX
-                                                              : 0;
-}
-
-/* Finds the topic that `word` names or, failing that, abbreviates, and returns its text. */
-static const char *find_topic(const char *line, int level, const char *word, size_t length) {
-    const char *found = NULL;
-    for (; level_of(line) >= level; line = next_line(line))
-        if (level_of(line) == level && strncasecmp(line + 2, word, length) == 0 &&
-            (!found || line[2 + length] == '\n'))
-            found = line;
-    return found ? next_line(found) : NULL;
+/* The subtopic that `word` names or, failing that, abbreviates; or HELP_ROOT. */
+static size_t find_topic(const HelpFile *help, size_t parent, HelpSpan word) {
+    size_t found = HELP_ROOT;
+    for (size_t child = parent; (child = help_next_child(help, parent, child));) {
+        const HelpTopic *topic = &help->topics.items[child];
+        if (help_abbreviates(word, topic->key) && (!found || topic->title.length == word.length))
+            found = child;
+    }
+    return found;
 }
 
 static void add_in_columns(Bytes *text, const char *name, int length) {
@@ -38,22 +28,23 @@ static void add_in_columns(Bytes *text, const char *name, int length) {
     bytes_printf(text, "  %-*.*s", (length + 1) / COLUMN * COLUMN + COLUMN - 2, length, name);
 }
 
-static void describe_topic(const char *library, const char *topic, Bytes *text) {
-    const char *line = library;
-    int level = 1;
-    for (const char *word = topic; line && *(word += strspn(word, " ")); word += strcspn(word, " "))
-        line = find_topic(line, level++, word, strcspn(word, " "));
-    if (!line) {
-        bytes_printf(text, "  Sorry, no documentation on %s\n", topic);
-        return;
+static void describe_topic(const HelpFile *help, const String *name, Bytes *text) {
+    size_t topic = HELP_ROOT;
+    for (HelpSpan words = {name->text, name->length}, word; (word = help_next_word(&words)).length;)
+        if (!(topic = find_topic(help, topic, word))) {
+            bytes_printf(text, "  Sorry, no documentation on %s\n", name->text);
+            return;
+        }
+    for (HelpSpan body = help->topics.items[topic].body, line; help_next_line(&body, &line);) {
+        bytes_add(text, line.data, line.length);
+        bytes_add_char(text, '\n');
     }
-    for (; level_of(line) == INT32_MAX; line = next_line(line))
-        bytes_add(text, line, *line == '!' ? 0 : next_line(line) - line);
-    if (level_of(line) >= level)
+    if (help_next_child(help, topic, topic))
         bytes_add_text(text, "\n  Additional information available:\n\n");
-    for (; level_of(line) >= level; line = next_line(line))
-        if (level_of(line) == level)
-            add_in_columns(text, line + 2, (int)strcspn(line + 2, "\n"));
+    for (size_t child = topic; (child = help_next_child(help, topic, child));) {
+        HelpSpan title = help->topics.items[child].title;
+        add_in_columns(text, title.data, (int)title.length);
+    }
 }
 
 /* Frees `text`. */
@@ -73,9 +64,10 @@ DEFINE_BUILTIN(help_text) {
     if (!extent_can_change(tpu, extent_of(call->arguments[3])) ||
         !file_read_source(tpu, path, &library))
         return ZERO;
+    HelpFile help = help_parse(bytes_text(&library), library.length);
     Value topic = retain(call->arguments[1]);
     do {
-        describe_topic(bytes_text(&library), as_string(topic)->text, &text);
+        describe_topic(&help, as_string(topic), &text);
         replace_contents(buffer, &text);
         if (!as_integer(call->arguments[2]) || !screen_is_open(tpu->screen))
             break;
@@ -83,6 +75,7 @@ DEFINE_BUILTIN(help_text) {
         assign(&topic, screen_read_line(tpu, "Topic? ", INT32_MAX));
     } while (as_string(topic)->length && !tpu->unwind);
     release(topic);
+    help_free(&help);
     bytes_free(&library);
     return ZERO;
 }
