@@ -41,8 +41,8 @@ endif()
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 include(cmake/Testing.cmake)
 
-foreach(part src/base src/asm src/native src/vax src/alpha src/cld src/msg src/driver src/tpu
-             runtime lib/macro64 lib/eve)
+foreach(part src/base src/asm src/native src/vax src/alpha src/cld src/msg src/driver
+             src/terminal src/tpu runtime lib/macro64 lib/eve)
   add_subdirectory(${part})
 endforeach()
 

@@ -15,7 +15,8 @@ add_custom_command(
 add_custom_target(starlet ALL DEPENDS ${SPITBROOK_HOME}/starlet.mar)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
-add_library(spitbrook STATIC ${sources} ${symbol_sources} $<TARGET_OBJECTS:base_objects>)
+add_library(spitbrook STATIC ${sources} ${symbol_sources} $<TARGET_OBJECTS:base_objects>
+            $<TARGET_OBJECTS:terminal_objects>)
 add_dependencies(spitbrook starlet)
 target_include_directories(spitbrook PUBLIC . ${generated})
 target_link_libraries(spitbrook INTERFACE backtrace m)

@@ -1,10 +1,10 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(TPU_NEEDS REQUIRED ncursesw libutf8proc)
+pkg_check_modules(TPU_NEEDS REQUIRED libutf8proc)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(tpu_engine STATIC ${sources})
 target_include_directories(tpu_engine PRIVATE ${TPU_NEEDS_INCLUDE_DIRS})
-target_link_libraries(tpu_engine PUBLIC base ${TPU_NEEDS_LIBRARIES} ${CMAKE_DL_LIBS})
+target_link_libraries(tpu_engine PUBLIC terminal_display ${TPU_NEEDS_LIBRARIES} ${CMAKE_DL_LIBS})
 
 foreach(command tpu eve)
   add_executable(${command} ../cmd/${command}.c)

@@ -8,11 +8,11 @@
 
 #include "base/replace.h"
 #include "base/source.h"
+#include "terminal/modes.h"
 #include "tpu/edit/file.h"
 
 #include <strings.h>
 #include <sys/stat.h>
-#include <termios.h>
 #include <unistd.h>
 
 #define AGREEMENT_SIGNATURE "Spitbrook TPU agreement\n"
@@ -31,7 +31,7 @@ static bool ask(const char *path, Bytes *warnings) {
         bytes_add_char(&question, *at >= ' ' && *at <= '~' ? *at : '?');
     bytes_add_text(&question, " in this folder is new or has changed, and can run any command.\n"
                               "Trust it and run it (Y or N)? ");
-    tcflush(STDIN_FILENO, TCIFLUSH); /* what was typed ahead is no answer */
+    terminal_discard_input(); /* what was typed ahead is no answer */
     write_fully(STDOUT_FILENO, question.data, question.length);
     bytes_free(&question);
     Bytes answer = {0};

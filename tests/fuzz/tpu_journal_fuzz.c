@@ -1,6 +1,6 @@
 /* The readers of buffer-change and keystroke journals, and the decoder of a terminal's keys. */
+#include "terminal/keys.h"
 #include "tpu/screen/keymap.h"
-#include "tpu/screen/terminal.h"
 #include "tpu/text/document.h"
 
 static void replay(RecordReader file) {
@@ -28,8 +28,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     VEC_FREE(&keys);
     for (size_t at = 0, taken; at < size; at += taken) {
         Keystroke stroke;
-        taken = decode_key(bytes + at, size - at, size % 2, true, &stroke);
-        if (!taken || taken > size - at || (stroke.key && !is_key(stroke.key)))
+        taken = keystroke_decode(bytes + at, size - at, size % 2, true, &stroke);
+        if (!taken || taken > size - at || stroke.key > VT_F20)
             abort();
     }
     return 0;

@@ -32,7 +32,7 @@ DEFINE_SETTING(height) {
 DEFINE_SETTING(mouse) {
     Value old = set_switch(&tpu->screen->tracks_mouse, call, 1);
     if (screen_is_open(tpu->screen))
-        terminal_track_mouse(tpu->screen->terminal, tpu->screen->tracks_mouse);
+        display_track_mouse(tpu->screen->display, tpu->screen->tracks_mouse);
     return old;
 }
 

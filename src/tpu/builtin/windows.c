@@ -65,7 +65,7 @@ DEFINE_BUILTIN(update) {
 
 DEFINE_BUILTIN(refresh) {
     if (screen_is_open(tpu->screen))
-        terminal_forget(tpu->screen->terminal);
+        display_forget(tpu->screen->display);
     screen_update(tpu, NULL);
     return ZERO;
 }

@@ -84,7 +84,7 @@ bool journals_flush(Tpu *tpu, bool sync) {
                      buffer_name(buffer), strerror(error));
         }
     }
-    tpu_signals.rescue.has_journal = has_journal;
+    tpu_signals.has_journal = has_journal;
     return needs_sync;
 }
 

@@ -30,11 +30,19 @@ int video_of_keyword(Keyword keyword) {
     }
 }
 
+/* The display knows only C0 and C1 as controls, so one of those stands for any other. */
+static uint32_t shown_for(uint32_t character) {
+    enum { A_CONTROL = 0x80 };
+    if (is_name_byte(character))
+        character -= NAME_BYTES;
+    return character > A_CONTROL && character_is_control(character) ? A_CONTROL : character;
+}
+
 static void paint(Pen *pen, int32_t column, uint32_t character, int video) {
-    pen->cell = (Cell){{character}, 1, video};
+    pen->cell = (Cell){{shown_for(character)}, 1, video};
     pen->cell_column = column - pen->shift;
     if (pen->cell_column >= 1)
-        terminal_put(pen->screen->terminal, pen->row, pen->cell_column, &pen->cell);
+        display_put(pen->screen->display, pen->row, pen->cell_column, &pen->cell);
 }
 
 /* Returns false once the row is full; its last column then shows that there is more. */
@@ -45,7 +53,7 @@ static bool write_character(Pen *pen, uint32_t character, int video) {
     if (pen->column == column) {
         if (pen->cell_column >= 1 && pen->cell.count < MAX_CELL_CHARACTERS) {
             pen->cell.characters[pen->cell.count++] = character;
-            terminal_put(pen->screen->terminal, pen->row, pen->cell_column, &pen->cell);
+            display_put(pen->screen->display, pen->row, pen->cell_column, &pen->cell);
         }
     } else if (pen->column - 1 > edge) {
         if (pen->buffer && pen->cell_column == pen->width - 1 && column > edge)
@@ -71,7 +79,7 @@ static void write_text(Pen *pen, const char *text, size_t length, int video) {
 int32_t screen_draw_text(Screen *screen, int32_t row, const char *text, size_t length, int video,
                          bool fills_row) {
     Pen pen = {screen, .row = row, .column = 1, .width = screen->width};
-    terminal_clear_row(screen->terminal, row, fills_row ? video : 0);
+    display_clear_row(screen->display, row, fills_row ? video : 0);
     write_text(&pen, text, length, video);
     return pen.column < screen->width ? pen.column : screen->width;
 }
@@ -137,7 +145,7 @@ static void draw_window(Screen *screen, Window *window) {
                    window->width < screen->width ? window->width : screen->width,
                    .shows_tabs = window->text_mode == KW_GRAPHIC_TABS};
         const String *end_text = as_string(window->buffer->eob_text);
-        terminal_clear_row(screen->terminal, row, window->is_padded ? window->video : 0);
+        display_clear_row(screen->display, row, window->is_padded ? window->video : 0);
         if (line < size)
             draw_line(&pen, window, line, &highlights);
         else if (line == size)
@@ -174,10 +182,10 @@ static void show(Tpu *tpu) {
         column = place_column(window->buffer, window_cursor(screen, window)) - window->shift;
     }
     draw_loose_message(tpu);
-    terminal_show(screen->terminal, row,
-                  column < 1               ? 1
-                  : column > screen->width ? screen->width
-                                           : column);
+    display_show(screen->display, row,
+                 column < 1               ? 1
+                 : column > screen->width ? screen->width
+                                          : column);
 }
 
 void screen_update(Tpu *tpu, Window *window) {
@@ -185,7 +193,7 @@ void screen_update(Tpu *tpu, Window *window) {
     if (!screen_is_open(screen) || !screen->updates)
         return;
     for (int32_t row = 1; (!window || screen->needs_repaint) && row <= screen->length; row++)
-        terminal_clear_row(screen->terminal, row, 0);
+        display_clear_row(screen->display, row, 0);
     VEC_EACH(each, &screen->windows)
         if ((*each)->buffer && (!window || screen->needs_repaint || *each == window))
             draw_window(screen, *each);
@@ -236,5 +244,5 @@ void screen_show_message(Tpu *tpu, const char *text, size_t length, MessageSever
     if (screen->updates)
         show(tpu);
     if (length && (tpu->settings.bell_all || action_for(&tpu->settings, severity) == KW_BELL))
-        terminal_bell(screen->terminal);
+        display_bell(screen->display);
 }

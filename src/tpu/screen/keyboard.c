@@ -7,6 +7,27 @@ enum { SEQUENCE_DELAY_MS = 700 /* long enough to type Esc for Alt */, PASTE_DELA
 
 /* ---- The terminal ---- */
 
+static Keyword unmodified_key(const Keystroke *stroke) {
+    Keyword button = (stroke->button - 1) * (KW_M2DOWN - KW_M1DOWN);
+    switch (stroke->key) {
+    case VT_UNKNOWN: return NO_KEYWORD;
+    case VT_CHARACTER: return key_of_character(stroke->character);
+    case VT_PASTE: return KEY_OF_PASTE;
+    case VT_MOUSE_DOWN: return KW_M1DOWN + button;
+    case VT_MOUSE_UP: return KW_M1UP + button;
+    case VT_MOUSE_DRAG: return KW_M1DRAG + button;
+    default:
+        return stroke->key >= VT_FUNCTION ? MAKE_KEY(CLASS_FUNCTION, stroke->key - VT_FUNCTION)
+                                          : MAKE_KEY(CLASS_KEYPAD, stroke->key - VT_KEYPAD);
+    }
+}
+
+static Keyword key_of_stroke(const Keystroke *stroke) {
+    return unmodified_key(stroke) | (stroke->modifiers & VT_WITH_SHIFT ? KEYBIT_SHIFT : 0) |
+           (stroke->modifiers & VT_WITH_ALT ? KEYBIT_ALT : 0) |
+           (stroke->modifiers & VT_WITH_CTRL ? KEYBIT_CTRL : 0);
+}
+
 static void queue_paste(Tpu *tpu, const Keystroke *stroke) {
     Keys *keys = tpu->keys;
     Bytes text = {0};
@@ -28,28 +49,28 @@ static Keyword decode_input(Tpu *tpu, bool is_final, int *patience) {
     Keystroke stroke = {0};
     *patience = -1;
     while (!stroke.key && screen->input_used < screen->input.length) {
-        size_t taken =
-            terminal_decode(screen->terminal, screen->input.data + screen->input_used,
-                            screen->input.length - screen->input_used, is_final, &stroke);
+        size_t taken = display_decode(screen->display, screen->input.data + screen->input_used,
+                                      screen->input.length - screen->input_used, is_final, &stroke);
         if (!taken) {
-            *patience = stroke.key == KEY_OF_PASTE ? PASTE_DELAY_MS : SEQUENCE_DELAY_MS;
+            *patience = stroke.key == VT_PASTE ? PASTE_DELAY_MS : SEQUENCE_DELAY_MS;
             return NO_KEYWORD;
         }
         screen->input_used += taken;
     }
-    if (stroke.key == KW_CTRL_C_KEY) {
+    Keyword key = key_of_stroke(&stroke);
+    if (key == KW_CTRL_C_KEY) {
         tpu_unwind(tpu, UNWIND_INTERRUPT);
-        stroke.key = NO_KEYWORD;
+        key = NO_KEYWORD;
     }
-    if (stroke.key == KEY_OF_PASTE)
+    if (key == KEY_OF_PASTE)
         queue_paste(tpu, &stroke);
-    else if (key_is_mouse(stroke.key))
+    else if (key_is_mouse(key))
         screen->mouse = stroke;
-    else if (stroke.key)
-        keys_add_to_journal(tpu, stroke.key);
+    else if (key)
+        keys_add_to_journal(tpu, key);
     if (screen->input_used == screen->input.length)
         bytes_truncate(&screen->input, screen->input_used = 0);
-    return stroke.key;
+    return key;
 }
 
 static Keyword read_terminal(Tpu *tpu, bool may_resize) {

@@ -30,6 +30,9 @@ typedef struct KeyMapList {
 /* Marks a key of a learn sequence that a built-in read, rather than one that was executed. */
 #define KEY_WAS_READ (1u << 31)
 
+/* Stands for a run of pasted text. */
+enum { KEY_OF_PASTE = MAKE_KEY(CLASS_FUNCTION, 300) };
+
 typedef VEC(Keyword) KeySequence;
 
 typedef struct Learn {

@@ -68,7 +68,7 @@ static void draw_line(Screen *screen, const Line *line) {
     const char *shown = line->text.data + hidden;
     int32_t column = screen_draw_text(screen, row, shown, line->cursor - hidden, 0, false);
     screen_draw_text(screen, row, shown, line->text.length - hidden, screen->prompt_video, false);
-    terminal_show(screen->terminal, row, column);
+    display_show(screen->display, row, column);
 }
 
 Value screen_read_line(Tpu *tpu, const char *prompt, int32_t limit) {

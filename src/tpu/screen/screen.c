@@ -2,11 +2,13 @@
 #include "tpu/screen/screen.h"
 
 #include "base/replace.h"
+#include "terminal/modes.h"
 #include "tpu/edit/file.h"
 #include "tpu/edit/outside.h"
 #include "tpu/vm/run.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <poll.h>
 #include <sys/time.h>
 #include <unistd.h>
@@ -24,12 +26,14 @@ Screen *screen_create(void) {
 
 bool screen_open(Tpu *tpu) {
     Screen *screen = tpu->screen;
-    if (!(screen->terminal = terminal_open()))
+    if (!isatty(STDIN_FILENO) || !isatty(STDOUT_FILENO))
         return false;
-    terminal_spell_leaving(screen->terminal, tpu_signals.rescue.leaving,
-                           sizeof tpu_signals.rescue.leaving);
-    tpu_signals.rescue.is_needed = true;
-    terminal_measure(screen->terminal, &screen->length, &screen->width);
+    const char *locale = setlocale(LC_CTYPE, "");
+    if (!locale || strcmp(locale, "C") == 0)
+        setlocale(LC_CTYPE, "C.UTF-8");
+    if (!(screen->display = display_open(true)))
+        return false;
+    display_measure(screen->display, &screen->length, &screen->width);
     screen->old_length = screen->original_length = screen->length;
     screen->old_width = screen->original_width = screen->width;
     return true;
@@ -51,9 +55,8 @@ void screen_close(Tpu *tpu) {
     if (!screen_is_open(screen))
         return;
     set_timing(screen, false);
-    terminal_close(screen->terminal);
-    tpu_signals.rescue.is_needed = false;
-    screen->terminal = NULL;
+    display_close(screen->display);
+    screen->display = NULL;
     Bytes shown = {0};
     const char *next = bytes_text(&screen->recent_messages),
                *end = next + screen->recent_messages.length;
@@ -134,28 +137,23 @@ void screen_lend_terminal(Tpu *tpu) {
     journals_flush(tpu, true);
     set_timing(tpu->screen, false);
     if (screen_is_open(tpu->screen))
-        terminal_leave(tpu->screen->terminal);
-    tpu_signals.rescue.is_needed = false;
+        display_leave(tpu->screen->display);
 }
 
 void screen_reclaim_terminal(Tpu *tpu) {
     if (!screen_is_open(tpu->screen))
         return;
-    tpu_signals.rescue.is_needed = true;
-    terminal_return(tpu->screen->terminal);
+    display_return(tpu->screen->display);
     tpu_signals.interrupt = tpu_signals.hangup;
     tpu_signals.suspend = 0;
     tpu_signals.resize = 1;
 }
 
 bool screen_suspend(Tpu *tpu) {
-    struct sigaction ours;
     if (is_ignored(SIGTSTP))
         return false;
     screen_lend_terminal(tpu);
-    sigaction(SIGTSTP, &(struct sigaction){.sa_handler = SIG_DFL}, &ours);
-    raise(SIGTSTP);
-    sigaction(SIGTSTP, &ours, NULL);
+    terminal_stop();
     screen_reclaim_terminal(tpu);
     return true;
 }
@@ -188,8 +186,8 @@ static void tick(Tpu *tpu) {
         return;
     const String *text = as_string(screen->timer_text);
     int32_t row = screen->prompt_length ? screen->prompt_row : screen->length;
-    terminal_show(screen->terminal, row,
-                  screen_draw_text(screen, row, text->text, text->length, VIDEO_BLINK, false));
+    display_show(screen->display, row,
+                 screen_draw_text(screen, row, text->text, text->length, VIDEO_BLINK, false));
 }
 
 void screen_attend_to_signals(Tpu *tpu) {
@@ -211,7 +209,7 @@ void screen_resize(Tpu *tpu) {
     Screen *screen = tpu->screen;
     int32_t length, width;
     tpu_signals.resize = 0;
-    terminal_measure(screen->terminal, &length, &width);
+    display_measure(screen->display, &length, &width);
     if (length == screen->length && width == screen->width)
         return;
     screen->old_length = screen->length;

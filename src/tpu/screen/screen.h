@@ -3,8 +3,8 @@
  * asks questions. Rows and columns count from 1. */
 #pragma once
 
+#include "terminal/display/display.h"
 #include "tpu/edit/buffer.h"
-#include "tpu/screen/terminal.h"
 
 typedef struct Window {
     Object object;
@@ -31,7 +31,7 @@ typedef struct Rows {
 } Rows;
 
 typedef struct Screen {
-    Terminal *terminal; /* NULL without a display */
+    Display *display; /* or NULL */
     int32_t length, width, old_length, old_width, original_length, original_width;
     VEC(Window *) windows; /* by their original tops */
     Window *current;
@@ -65,7 +65,7 @@ void screen_close(Tpu *tpu);
 void screen_free(Tpu *tpu);
 
 static inline bool screen_is_open(const Screen *screen) {
-    return screen->terminal != NULL;
+    return screen->display != NULL;
 }
 
 void screen_catch_signals(bool has_display);

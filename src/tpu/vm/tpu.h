@@ -6,7 +6,6 @@
 #include "tpu/vm/symbol.h"
 
 #include <signal.h>
-#include <termios.h>
 
 typedef struct Frame {
     Code *code;
@@ -80,14 +79,6 @@ typedef struct Tpu {
     MessageSeverity ending; /* what QUIT was given */
 } Tpu;
 
-/* What it takes to give the terminal back in a hurry. */
-typedef struct Rescue {
-    volatile sig_atomic_t is_needed, has_journal;
-    struct termios modes;
-    char leaving[256]; /* what to send it */
-    char stack[1 << 16];
-} Rescue;
-
 /* A signal handler can reach nothing but a global. Every handler sets `any`, which is all that the
  * interpreter looks at. */
 typedef struct Signals {
@@ -95,7 +86,7 @@ typedef struct Signals {
     /* What the tick has read from the terminal, in looking for Ctrl/C. */
     volatile sig_atomic_t typed_count;
     char typed[4096];
-    Rescue rescue;
+    volatile sig_atomic_t has_journal;
 } Signals;
 
 extern Signals tpu_signals;
