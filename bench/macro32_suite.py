@@ -24,6 +24,23 @@ def build(bench: Bench, name: str) -> tuple[Path, Path]:
     return ours, twin
 
 
+def build_watched(bench: Bench, name: str) -> Path:
+    """Objects from -c have the code that any program with a handler or an AST has."""
+    sources = sorted(KERNELS.glob(f"{name}*.mar"))
+    ours = bench.scratch / f"{name}_watched"
+    bench.once([bench.bin / "macro32", "-c", *sources])
+    bench.once([bench.bin / "macro32", *(f"{source.stem}.o" for source in sources),
+                KERNELS / "main.c", "-o", ours])
+    return ours
+
+
+def against_twin(bench: Bench, ours: Path, twin: Path, count: int) -> tuple[float, float]:
+    cost, peer = bench.race([ours, str(count)], [twin, str(count)])
+    if cost.output != peer.output:
+        raise RuntimeError(f"the twin disagrees with {ours.name}")
+    return cost.seconds, peer.seconds
+
+
 def simh_seconds(bench: Bench, ours: Path, count: int) -> float:
     """Runs the kernel's own bytes, after PUSHL #count, CALLS #1,@#KERNEL and HALT."""
     def run_for(repeats: int) -> float:
@@ -41,15 +58,16 @@ def simh_seconds(bench: Bench, ours: Path, count: int) -> float:
 
 
 def run(bench: Bench) -> None:
-    ratios = {}
+    ratios, watched = {}, []
     for name, count in COUNTS.items():
         ours, twin = build(bench, name)
-        cost, peer = bench.race([ours, str(count)], [twin, str(count)])
-        if cost.output != peer.output:
-            raise RuntimeError(f"the twin disagrees with {name}")
-        ratios[name] = bench.report(name, cost.seconds, "C", peer.seconds, 3)
+        seconds, theirs = against_twin(bench, ours, twin, count)
+        ratios[name] = bench.report(name, seconds, "C", theirs, 3)
         if not (KERNELS / f"{name}_other.mar").exists():
-            bench.report(name, cost.seconds, "simh", simh_seconds(bench, ours, count))
+            bench.report(name, seconds, "simh", simh_seconds(bench, ours, count))
+        seconds, theirs = against_twin(bench, build_watched(bench, name), twin, count // 2)
+        watched.append(bench.report(f"{name}, watched", seconds, "C", theirs))
+    bench.report("geometric mean, watched", geometric_mean(watched), "C", 1, unit="×")
     bench.report("geometric mean", geometric_mean(ratios.values()), "C", 1, 1.5, unit="×")
     del ratios["floating"]  # its twin does IEEE arithmetic, which is less work
     bench.report("geometric mean without floating", geometric_mean(ratios.values()), "C", 1, 1.2,

@@ -30,7 +30,7 @@ def has_enough(files: Files, folder: str) -> bool:
               for line in file["lines"] if not line["gcovr/noncode"]]
     ran = sum(count > 0 for count in counts)
     print(f"{folder}: {100 * ran / len(counts):.1f}% of {len(counts):,} lines")
-    return 100 * ran >= LEAST_PERCENT * len(counts)
+    return bool(100 * ran >= LEAST_PERCENT * len(counts))
 
 
 def calls_every_routine(files: Files, build: Path) -> bool:
