@@ -7,6 +7,12 @@ static bool is_vms_name(const char *name) {
     return strchr(name, '$') && strncmp(name, "DECC$", strlen("DECC$")) != 0;
 }
 
+/* Such as SS$_NORMAL and FAB$L_FNA. */
+static bool is_vms_constant(const char *name) {
+    const char *dollar = strchr(name, '$');
+    return dollar && (dollar[1] == '_' || (dollar[1] && dollar[2] == '_'));
+}
+
 static bool has(const Table *table, const char *name) {
     return table_get(table, name, strlen(name));
 }
@@ -48,12 +54,12 @@ void survey_note_use_by_c(Survey *survey, const char *name) {
     survey->watches |= is_vms_name(name) && !has(&survey->defined, name);
 }
 
-/* A name that is neither MACRO's nor VMS's is C's, and may be a function. */
+/* A name that MACRO does not define may be a routine of the runtime's, or a function in C. */
 bool survey_is_watched(const Survey *survey) {
     bool takes_routine = survey->takes_routine;
     VEC_EACH(name, &survey->taken)
         takes_routine |=
-            has(&survey->routines, *name) || (!has(&survey->defined, *name) && !is_vms_name(*name));
+            has(&survey->routines, *name) || (!has(&survey->defined, *name) && !is_vms_constant(*name));
     return survey->watches || (takes_routine && survey->calls_vms) ||
            (survey->modules > 1 && (survey->is_wide || survey->sets_enables));
 }

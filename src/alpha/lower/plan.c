@@ -256,6 +256,13 @@ static void note_value(Survey *survey, const Table *descriptors, const Expr *val
     survey_note_value(survey, value);
 }
 
+/* The linkage pair of an external is there to be called. */
+static bool is_in_pair(const Psect *psect, const Fixup *fixup) {
+    return fixup->kind == FIXUP_LINKAGE ||
+           (fixup > psect->fixups.items && fixup[-1].kind == FIXUP_LINKAGE &&
+            fixup[-1].offset + 8 == fixup->offset);
+}
+
 void alpha_survey(const AlphaProgram *program, Survey *survey) {
     Table descriptors = {0};
     int64_t(*keys)[2] = xcalloc(program->procedures.count + 1, sizeof *keys), (*key)[2] = keys;
@@ -272,7 +279,8 @@ void alpha_survey(const AlphaProgram *program, Survey *survey) {
     }
     VEC_EACH(psect, &program->module.psects)
         VEC_EACH(fixup, &(*psect)->fixups)
-            note_value(survey, &descriptors, &fixup->value);
+            if (!is_in_pair(*psect, fixup))
+                note_value(survey, &descriptors, &fixup->value);
     table_free(&descriptors);
     free(keys);
 }
