@@ -53,12 +53,25 @@ static bool acquire(const Heavy *heavy, Queue *queue) {
     return true;
 }
 
+/* A fault must find the queue unchanged and not interlocked. Returns false after a handler has
+ * continued from one, when the instruction must begin again. */
+static bool can_link(const Queue *queue, uint8_t *entry) {
+    if ((uintptr_t)entry > UINT32_MAX || vms_probe(address_of(entry), 2 * queue->width, true))
+        return true;
+    release(queue);
+    __atomic_fetch_or(entry, 0, __ATOMIC_SEQ_CST);
+    return false;
+}
+
 static Outcome insert(const Heavy *heavy, Queue queue, uint8_t *entry, End end) {
     require_aligned(heavy, &queue, (uintptr_t)entry);
     require(heavy, entry != queue.header);
-    if (!acquire(heavy, &queue))
-        return BUSY;
-    uint8_t *neighbour = follow(&queue, queue.header, end);
+    uint8_t *neighbour;
+    do {
+        if (!acquire(heavy, &queue))
+            return BUSY;
+        neighbour = follow(&queue, queue.header, end);
+    } while (!can_link(&queue, entry) || !can_link(&queue, neighbour));
     point(&queue, entry, end, neighbour);
     point(&queue, entry, !end, queue.header);
     point(&queue, neighbour, !end, entry);
@@ -68,10 +81,12 @@ static Outcome insert(const Heavy *heavy, Queue queue, uint8_t *entry, End end) 
 }
 
 static Outcome take(const Heavy *heavy, Queue queue, uint8_t **entry, End end) {
-    *entry = queue.header;
-    if (!acquire(heavy, &queue))
-        return BUSY;
-    *entry = follow(&queue, queue.header, end);
+    do {
+        *entry = queue.header;
+        if (!acquire(heavy, &queue))
+            return BUSY;
+        *entry = follow(&queue, queue.header, end);
+    } while (!can_link(&queue, *entry) || !can_link(&queue, follow(&queue, *entry, end)));
     uint8_t *neighbour = follow(&queue, *entry, end);
     point(&queue, neighbour, !end, queue.header);
     point(&queue, queue.header, end, neighbour);

@@ -25,7 +25,7 @@ void survey_note_module(Survey *survey, const Module *module) {
             table_put(&survey->defined, symbol->name, strlen(symbol->name), symbol);
         if (symbol->defined || !symbol->referenced)
             continue;
-        survey->calls_vms |= is_vms_name(symbol->name);
+        survey->calls_back |= is_vms_name(symbol->name);
         /* Their handlers may be the runtime's own. */
         survey->watches |= strcasecmp(symbol->name, "LIB$ESTABLISH") == 0 ||
                            strcasecmp(symbol->name, "SYS$SETEXV") == 0;
@@ -58,9 +58,9 @@ void survey_note_use_by_c(Survey *survey, const char *name) {
 bool survey_is_watched(const Survey *survey) {
     bool takes_routine = survey->takes_routine;
     VEC_EACH(name, &survey->taken)
-        takes_routine |=
-            has(&survey->routines, *name) || (!has(&survey->defined, *name) && !is_vms_constant(*name));
-    return survey->watches || (takes_routine && survey->calls_vms) ||
+        takes_routine |= has(&survey->routines, *name) ||
+                         (!has(&survey->defined, *name) && !is_vms_constant(*name));
+    return survey->watches || (takes_routine && survey->calls_back) ||
            (survey->modules > 1 && (survey->is_wide || survey->sets_enables));
 }
 

@@ -10,7 +10,7 @@
 typedef struct Survey {
     bool watches;       /* settles it */
     bool takes_routine; /* the address of one is used other than to call it */
-    bool calls_vms;     /* which might call that routine back, at any time */
+    bool calls_back;    /* it might hand that routine to VMS, to be called at any time */
     /* These need the care of watched code only where they cross between modules. */
     bool is_wide, sets_enables;
     unsigned modules;

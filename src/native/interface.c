@@ -46,6 +46,9 @@ static Value declare(Native *native, const char *name, const Row *row) {
         LLVMAddFunction(native->module, name,
                         LLVMFunctionType(type_of(native, row->result), parameters, count, false));
     native_attribute(native, function, "nounwind");
+    /* LLVM would drop a call to the C library whose only effect is to fault. */
+    if (native->options.watched)
+        native_attribute(native, function, "nobuiltin");
     if (row->result == TYPE_NEVER)
         native_attribute(native, function, "noreturn");
     return function;

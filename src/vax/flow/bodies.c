@@ -72,7 +72,12 @@ static void study_frame_use(Flow *flow, Routine *routine, Step *step, unsigned i
     const VaxOperand *operand = &step->insn.operands[index];
     char access = vax_operand_access(step->insn.opcode, index);
     bool is_offset = operand->mode == MODE_DISPLACEMENT && operand->value.kind == EXPR_CONSTANT;
-    if (is_offset && operand->value.value < 0)
+    int64_t size =
+        operand->deferred ? 4 : vax_type_size(vax_operand_type(step->insn.opcode, index));
+    if (is_offset && operand->value.value < 0 && !operand->deferred && operand->index != REG_NONE)
+        need_watching(flow, routine, ROUTINE_OPEN);
+    flow->lends_frame |= access == 'a' || access == 'v';
+    if (is_offset && operand->value.value + (access == 'a' || access == 'v' ? 1 : size) <= 0)
         return;
     if (is_offset && (access == 'r' || operand->deferred)) {
         need_watching(flow, routine, ROUTINE_OPEN);
@@ -199,6 +204,8 @@ static void study_routine(Flow *flow, Routine *routine, int64_t *allowance) {
         routine->writes = GENERAL_REGISTERS;
         need_activation(flow, routine);
     }
+    if (routine->has_linked_mask)
+        need_activation(flow, routine);
     choose_preserved(flow, routine);
     flow->may_inherit_psw |= !routine->is_call && routine->is_public;
     if (routine->body.count > LONGEST_BODY || routine->global_labels.count)

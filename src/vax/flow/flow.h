@@ -130,6 +130,8 @@ typedef struct Routine {
     bool is_call;   /* rather than JSB */
     bool is_public; /* reachable by name from outside, or through its address */
     uint16_t mask;
+    bool has_linked_mask;  /* from .MASK of an external, so that only the image has it */
+    const Symbol *forward; /* that external, if this is a transfer vector and only jumps into it */
 
     RoutineForm form;
     Body body;
@@ -180,7 +182,8 @@ typedef struct Flow {
     bool may_inherit_psw; /* by a JSB to or from another module */
     bool carries_flags;   /* through JSB and RSB */
     bool switches_stacks;
-    Steps steps; /* by address */
+    bool lends_frame; /* it takes an address in a frame, from which the handler's can be reached */
+    Steps steps;      /* by address */
     Table step_at, routine_at, entry_at;
     Routines routines; /* by address */
     Steps resumable;   /* labels that threaded code may reach through their addresses */

@@ -102,6 +102,7 @@ void flow_find_hazards(Step *step) {
         step->may_signal |= !operand_is_constant(step->insn.operands) ||
                             (uint16_t)step->insn.operands->value.value > 0xFF;
         break;
+    case FAMILY_call: step->may_fault |= !operand_is_direct(step_destination(step)); break;
     case FAMILY_popr: step->uses_memory = true; break;
     default: break;
     }

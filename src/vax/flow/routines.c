@@ -182,6 +182,19 @@ static void expose_transfer(Finder *finder) {
                     "the transfer address is not a routine with an entry mask");
 }
 
+static void note_linked_mask(Flow *flow, const Psect *psect, const Fixup *fixup) {
+    Routine *routine = flow_find(&flow->routine_at, psect, fixup->offset);
+    if (!routine || !routine->is_call)
+        return;
+    routine->has_linked_mask = true;
+    const Step *first = routine->first;
+    const VaxOperand *to = first && first->control == CONTROL_JUMP ? step_destination(first) : NULL;
+    if (to && operand_is_direct(to) && fixup->value.kind == EXPR_MASK &&
+        to->value.kind == EXPR_SYMBOL && to->value.symbol == fixup->value.symbol &&
+        to->value.value == 2)
+        routine->forward = fixup->value.symbol;
+}
+
 static int by_address(const void *a, const void *b) {
     return spot_compare((*(Routine *const *)a)->spot, (*(Routine *const *)b)->spot);
 }
@@ -234,6 +247,9 @@ void flow_find_routines(Flow *flow) {
     VEC_EACH(symbol, &module->symbols)
         if ((*symbol)->defined && ((*symbol)->global || (*symbol)->weak))
             expose_global(&finder, *symbol);
+    VEC_EACH(psect, &module->psects)
+        VEC_EACH(fixup, &(*psect)->fixups)
+            note_linked_mask(flow, *psect, fixup);
     assign_homes(flow);
     attach_global_labels(flow);
     table_free(&finder.label_at);

@@ -2,15 +2,19 @@
  * and its frame alone. */
 #include "vax/flow/internal.h"
 
+/* For each register that is given an address on the stack: the displacement from it of the frame,
+ * or of the argument count. */
+typedef struct Reach {
+    int64_t frame[REG_FP], count[REG_FP];
+} Reach;
+
 /* Depths are bytes pushed since entry, so the return address lies between depths 0 and -4. */
 typedef struct Tracer {
     Flow *flow;
     const Routine *routine;
     int64_t depth;
     bool known, trespasses, looks_up;
-    /* For each register that is given an address on the stack or in the argument list: the least
-     * displacement from it that reaches the frame or the count. */
-    int64_t *reach;
+    Reach *reach;
 } Tracer;
 
 static void note_access(Tracer *tracer, int64_t offset, unsigned size) {
@@ -18,7 +22,7 @@ static void note_access(Tracer *tracer, int64_t offset, unsigned size) {
     /* A JSB routine may read what its caller pushed; a CALL routine's frame may not be there. */
     if (tracer->known && start + size > 0 && (tracer->routine->is_call || start < 4))
         tracer->trespasses = true;
-    tracer->looks_up |= tracer->known && start + size > 0;
+    tracer->looks_up |= !tracer->known || start + size > 0;
 }
 
 /* A copy of SP could be used to find the return address. */
@@ -69,38 +73,49 @@ static void trace_operand(Tracer *tracer, const Step *step, unsigned index) {
     if (operand->mode == MODE_AUTODECREMENT)
         tracer->depth += size;
     bool exact = operand->mode != MODE_DISPLACEMENT || operand->value.kind == EXPR_CONSTANT;
-    if (!exact || (!operand->deferred && (access == 'a' || operand->index != REG_NONE)))
+    int64_t offset = operand->mode == MODE_DISPLACEMENT ? operand->value.value : 0;
+    bool is_array = !exact || (!operand->deferred && operand->index != REG_NONE);
+    if (is_array || (!operand->deferred && access == 'a')) {
         note_escape(tracer);
-    else
-        note_access(tracer, operand->mode == MODE_DISPLACEMENT ? operand->value.value : 0, size);
+        tracer->flow->lends_frame = true;
+        tracer->looks_up |= is_array || !tracer->known || offset >= tracer->depth;
+    } else if (!step_operand_is_push(step, index) || tracer->known) {
+        note_access(tracer, offset, size);
+    }
     if (operand->mode == MODE_AUTOINCREMENT)
         tracer->depth -= size;
 }
 
-/* Recognises SP or FP, plus a constant, being copied to a register. */
+/* Whether it gives a register the value of another, plus a constant. */
+static bool copies_address(const Step *step) {
+    const VaxOperand *from = step->insn.operands;
+    return step->family == FAMILY_move && from[1].mode == MODE_REGISTER && from[1].reg < REG_FP &&
+           !from->deferred && from->value.kind == EXPR_CONSTANT &&
+           from->mode == (vax_operand_access(step->insn.opcode, 0) == 'a' ? MODE_DISPLACEMENT
+                                                                          : MODE_REGISTER);
+}
+
 static void trace_copy(Tracer *tracer, const Step *step) {
     const VaxOperand *from = step->insn.operands;
-    if (step->family != FAMILY_move || from[1].mode != MODE_REGISTER || from[1].reg >= REG_FP ||
-        from->deferred || from->value.kind != EXPR_CONSTANT ||
-        from->mode !=
-            (vax_operand_access(step->insn.opcode, 0) == 'a' ? MODE_DISPLACEMENT : MODE_REGISTER) ||
-        !(from->reg == REG_FP || (from->reg == REG_SP && tracer->known)))
+    if (!copies_address(step) || !(from->reg == REG_FP || (from->reg == REG_SP && tracer->known)))
         return;
-    int64_t reach = (from->reg == REG_SP ? tracer->depth : 0) -
+    int64_t frame = (from->reg == REG_SP ? tracer->depth : 0) -
                     (from->mode == MODE_DISPLACEMENT ? from->value.value : 0);
-    if (reach < tracer->reach[from[1].reg])
-        tracer->reach[from[1].reg] = reach;
+    if (frame < tracer->reach->frame[from[1].reg])
+        tracer->reach->frame[from[1].reg] = frame;
 }
 
-static bool copies_ap(const Step *step) {
+/* Likewise AP, below which lie the argument count and then the frame. */
+static void trace_list_copy(Reach *reach, const Step *step) {
     const VaxOperand *from = step->insn.operands;
-    return step->family == FAMILY_move && from->reg == REG_AP && !from->deferred &&
-           (from->mode == MODE_REGISTER || (vax_operand_access(step->insn.opcode, 0) == 'a' &&
-                                            from->mode == MODE_DISPLACEMENT && !from->value.value));
+    if (!copies_address(step) || from->reg != REG_AP)
+        return;
+    int64_t count = from->mode == MODE_DISPLACEMENT ? -from->value.value : 0;
+    if (count > reach->count[from[1].reg])
+        reach->count[from[1].reg] = count;
 }
 
-/* `lists` are the registers that may point at the argument count, which has the frame below it. */
-static bool looks_up_by_register(const Step *step, const int64_t *reach, RegisterSet lists) {
+static bool looks_up_by_register(const Step *step, const Reach *reach) {
     for (unsigned i = 0; i < step_operand_count(step); i++) {
         const VaxOperand *operand = &step->insn.operands[i];
         char access = vax_operand_access(step->insn.opcode, i);
@@ -110,8 +125,8 @@ static bool looks_up_by_register(const Step *step, const int64_t *reach, Registe
             continue;
         int64_t offset = operand->mode == MODE_AUTODECREMENT ? -4 : operand->value.value;
         bool writes = access != 'r' && access != 'a' && !operand->deferred;
-        if (offset >= reach[operand->reg] ||
-            (lists & REGISTER_BIT(operand->reg) && (offset < 0 || (offset < 4 && writes))))
+        if (offset >= reach->frame[operand->reg] ||
+            offset < reach->count[operand->reg] + (writes ? 4 : 0))
             return true;
     }
     return false;
@@ -140,7 +155,7 @@ static void trace_step(Tracer *tracer, const Step *step) {
         note_escape(tracer);
 }
 
-static Tracer trace_node(Flow *flow, const Routine *routine, const Node *node, int64_t *reach) {
+static Tracer trace_node(Flow *flow, const Routine *routine, const Node *node, Reach *reach) {
     Tracer tracer = {flow, routine, node->depth, node->depth != DEPTH_UNKNOWN, false, false, reach};
     if (!tracer.known && node->step->names_stack)
         note_escape(&tracer);
@@ -159,17 +174,19 @@ static void arrive(Steps *pending, Step *step, int32_t depth) {
 
 const Node *flow_trace_stack(Flow *flow, Routine *routine, bool *looks_up) {
     Steps pending = {0};
-    int64_t reach[REG_FP];
-    RegisterSet lists = routine->writes & REGISTER_BIT(REG_AP) ? 0 : REGISTER_BIT(REG_AP);
-    for (unsigned number = 0; number < REG_FP; number++)
-        reach[number] = INT64_MAX;
+    Reach reach;
+    for (unsigned number = 0; number < REG_FP; number++) {
+        reach.frame[number] = INT64_MAX;
+        reach.count[number] = INT64_MIN;
+    }
+    if (!(routine->writes & REGISTER_BIT(REG_AP)))
+        reach.count[REG_AP] = 0;
     if (routine->first)
         arrive(&pending, routine->first, 0);
     while (pending.count) {
         Step *step = VEC_POP(&pending);
-        Tracer tracer = trace_node(flow, routine, step->node, reach);
-        if (copies_ap(step))
-            lists |= step->writes;
+        Tracer tracer = trace_node(flow, routine, step->node, &reach);
+        trace_list_copy(&reach, step);
         for (uint32_t i = 0; i < step_successor_count(step); i++)
             if (step_successor(step, i))
                 arrive(&pending, step_successor(step, i),
@@ -179,8 +196,8 @@ const Node *flow_trace_stack(Flow *flow, Routine *routine, bool *looks_up) {
     VEC_EACH(node, &routine->body) {
         if (!node->reached)
             continue;
-        Tracer tracer = trace_node(flow, routine, node, reach);
-        *looks_up |= tracer.looks_up || looks_up_by_register(node->step, reach, lists);
+        Tracer tracer = trace_node(flow, routine, node, &reach);
+        *looks_up |= tracer.looks_up || looks_up_by_register(node->step, &reach);
         if (tracer.trespasses)
             return node;
     }

@@ -16,6 +16,7 @@ void flow_survey(const Flow *flow, Survey *survey) {
     const Module *module = &flow->program->module;
     survey_note_module(survey, module);
     survey->watches |= flow->watches;
+    survey->calls_back |= flow->lends_frame;
     survey->is_wide |= flow->wide;
     survey->sets_enables |= flow->sets_psw;
     VEC_EACH(routine, &flow->routines)

@@ -162,6 +162,9 @@ void lower_call(Lower *lower) {
     const Step *step = lower->step;
     Value sp = lower_held(lower, REG_SP);
     Call call = {.list = lower->operands[0].pointer, .sp = sp, .returned_sp = sp};
+    /* An entry mask that cannot be read is this instruction's fault. */
+    if (lower->is_exact && !operand_is_direct(step_destination(step)))
+        lower_load(lower, native->i16, lower->operands[1].pointer);
     if (lower->opcode == OP_CALLS) {
         Value count = lower_value(lower, 0);
         call.list = call.sp = native_offset(native, sp, -4);

@@ -119,6 +119,8 @@ void lower_result(Lower *lower, Value value);
 Value lower_quadword_argument(Lower *lower, unsigned index);
 Value lower_load(Lower *lower, Type type, Value pointer);
 void lower_store(Lower *lower, Value value, Value pointer);
+/* In watched code, faults unless the place can be written. */
+void lower_probe(Lower *lower, Type type, Value pointer);
 /* Moves SP, and returns it. */
 Value lower_move_stack(Lower *lower, int64_t bytes);
 void lower_push_longword(Lower *lower, Value value);

@@ -273,10 +273,26 @@ static void evaluate(Lower *lower, unsigned index) {
     }
 }
 
+void lower_probe(Lower *lower, Type type, Value pointer) {
+    if (lower->is_exact)
+        lower_store(lower, lower_load(lower, type, pointer), pointer);
+}
+
+/* An instruction that changes several places changes none unless it can change them all. */
+static void probe_destinations(Lower *lower) {
+    Family family = lower->step->family;
+    if (family != FAMILY_ediv && family != FAMILY_remque && family != FAMILY_runtime)
+        return;
+    for (unsigned i = 0; i <= lower_last(lower); i++)
+        if (vax_operand_access(lower->opcode, i) == 'w' && lower->operands[i].pointer)
+            lower_probe(lower, lower->operands[i].type, lower->operands[i].pointer);
+}
+
 void lower_operands(Lower *lower) {
     lower->retry = NULL;
     for (unsigned i = 0; i < step_operand_count(lower->step); i++)
         evaluate(lower, i);
+    probe_destinations(lower);
 }
 
 static void exchange(Lower *lower, const Operand *operand, Value value) {

@@ -4,9 +4,7 @@
 /* A queue instruction changes nothing unless it can change every link. */
 static void probe_link(Lower *lower, Value entry, int offset) {
     Native *native = lower->native;
-    Value link = native_offset(native, ir_pointer(native, entry), offset);
-    if (lower->is_exact)
-        lower_store(lower, lower_load(lower, native->i32, link), link);
+    lower_probe(lower, native->i32, native_offset(native, ir_pointer(native, entry), offset));
 }
 
 static void link_entries(Lower *lower, Value first, Value second) {
@@ -32,8 +30,6 @@ void lower_remque(Lower *lower) {
     Value after = lower_load(lower, native->i32, links);
     Value before = lower_load(lower, native->i32, native_offset(native, links, 4));
     probe_link(lower, before, 0);
-    if (lower->operands[1].pointer)
-        probe_link(lower, ir_address(native, lower->operands[1].pointer, native->i32), 0);
     link_entries(lower, before, after);
     lower_put(lower, 1, entry);
     lower_flags_of_comparison(lower, after, before);

@@ -44,11 +44,30 @@ static Value declare(Lower *lower, const Routine *routine, const char *suffix, E
                            native_entry_type(native, kind));
 }
 
+static Value entry_mask(Native *native, const Routine *routine) {
+    if (!routine->has_linked_mask)
+        return ir_constant(native->i32, routine->mask);
+    Value place = native_image_pointer(native, routine->psect, routine->spot.offset);
+    return ir_unsigned(native, native_load(native, native->i16, place), native->i32);
+}
+
+/* To call a transfer vector is to call its routine. */
+static void build_vector(Native *native, const Routine *routine, Value function, EntryKind kind) {
+    Value arguments[3], code = native_external_code(native, routine->forward, kind);
+    LLVMGetParams(function, arguments);
+    LLVMBuildRet(native->builder, LLVMBuildCall2(native->builder, LLVMGlobalGetValueType(code),
+                                                 code, arguments, LLVMCountParams(function), ""));
+}
+
 static void build_threaded_entry(Lower *lower, const Routine *routine, Value function,
                                  EntryKind kind) {
     Native *native = lower->native;
     native_begin(native, function, NULL, (Location){0});
-    Value pc = routine_address(lower, routine), mask = ir_constant(native->i32, routine->mask);
+    if (routine->forward) {
+        build_vector(native, routine, function, kind);
+        return;
+    }
+    Value pc = routine_address(lower, routine), mask = entry_mask(native, routine);
     uint64_t record = routine->is_call || lower->flow->is_vax ? 0 : SAVED_BY_JSB;
     Value preserved = ir_constant(native->i64, (int64_t)(routine->preserved | record));
     load_argument_registers(lower, routine, function);
