@@ -14,7 +14,7 @@ add_custom_command(
   COMMENT "Generating the system macro library and symbols")
 add_custom_target(starlet ALL DEPENDS ${SPITBROOK_HOME}/starlet.mar)
 
-file(GLOB sources CONFIGURE_DEPENDS */*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_library(spitbrook STATIC ${sources} ${symbol_sources} $<TARGET_OBJECTS:base_objects>
             $<TARGET_OBJECTS:terminal_objects>)
 add_dependencies(spitbrook starlet)
@@ -33,6 +33,10 @@ target_compile_options(spitbrook PRIVATE -fno-pie -ffunction-sections -fdata-sec
 # These stand between a MACRO-64 call and its callee. With no line table, gdb steps through them.
 file(GLOB alpha_sources CONFIGURE_DEPENDS alpha/*.c)
 set_source_files_properties(${alpha_sources} PROPERTIES COMPILE_OPTIONS -g0)
+
+# Only these may look inside a file or a stream.
+file(GLOB_RECURSE rms_sources CONFIGURE_DEPENDS rms/*.c)
+set_source_files_properties(${rms_sources} PROPERTIES COMPILE_DEFINITIONS INSIDE_RMS)
 
 # Unit tests link the target above. Programs get a copy whose private names cannot clash with theirs.
 add_custom_command(

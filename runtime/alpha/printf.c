@@ -87,11 +87,22 @@ static const char *convert(Printing *printing, const char *start) {
 
 typedef enum { TO_STDOUT, TO_STREAM, TO_STRING } Destination;
 
+static void close_printing(void *out) {
+    if (*(FILE **)out)
+        fclose(*(FILE **)out);
+}
+
+static void free_text(void *text) {
+    free(*(char **)text);
+}
+
 static void print(char doubles, Destination destination) {
     char *text = NULL;
     size_t length = 0;
     Printing printing = {open_memstream(&text, &length), doubles,
                          .next_argument = destination != TO_STDOUT};
+    ON_LEAVING(free_text, &text);
+    ON_UNWIND(close_printing, &printing.out);
     sb_alpha_describe_call(&printing.call, 0);
     sb_cpu.r[0] = UINT64_MAX;
     if (!printing.out)
@@ -104,11 +115,11 @@ static void print(char doubles, Destination destination) {
     }
     void *target =
         destination == TO_STDOUT ? stdout : (void *)(uintptr_t)alpha_argument(&printing.call, 0);
-    if (fclose(printing.out) == 0 &&
-        (destination == TO_STRING ? memcpy(target, text, length + 1) != NULL
-                                  : fwrite(text, 1, length, target) == length))
+    bool is_whole = fclose(printing.out) == 0;
+    printing.out = NULL;
+    if (is_whole && (destination == TO_STRING ? memcpy(target, text, length + 1) != NULL
+                                              : fwrite(text, 1, length, target) == length))
         sb_cpu.r[0] = length;
-    free(text);
 }
 
 #define FAMILY(prefix)                                                                             \

@@ -9,8 +9,10 @@ void sb_begin(Activation *activation, ActivationKind kind, Address frame) {
     activation->sp = (Address)sb_cpu.r[CPU_SP];
     activation->outer = sb_machine;
     sb_machine.activation = activation;
-    if (kind != ACTIVATION_CALL_OUT)
+    if (kind != ACTIVATION_CALL_OUT) {
         activation->entries_from_c = sb_entries_from_c();
+        activation->cleanups = cleanup_state.latest;
+    }
 }
 
 Activation *sb_find_activation(Address frame) {
@@ -27,6 +29,8 @@ Activation *sb_nearest_loop(Activation *activation) {
 }
 
 void sb_resume(Activation *activation, Address pc, bool unwinds_call) {
+    INVARIANT(activation->kind != ACTIVATION_CALL_OUT);
+    cleanups_run_to(activation->cleanups);
     if (sb_machine.in_interrupt && !activation->outer.in_interrupt)
         sb_attention = 1;
     sb_abandon_entries_from_c(activation->entries_from_c);

@@ -81,7 +81,7 @@ static inline Address vms_stack_alloc(size_t size) {
 }
 
 /* LIB$SIGNAL and LIB$STOP for runtime routines: a condition value, then its arguments. A handler
- * may unwind, so that these do not return: hold no malloc'd memory across them, or vms_call*. */
+ * may unwind, so that these do not return: see host/cleanup.h. */
 void vms_signal(unsigned count, const uint32_t *vector);
 _Noreturn void vms_stop(unsigned count, const uint32_t *vector);
 #define VMS_SIGNAL(...) vms_signal(sizeof((uint32_t[]){__VA_ARGS__}) / 4, (uint32_t[]){__VA_ARGS__})

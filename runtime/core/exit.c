@@ -24,6 +24,7 @@ static void run_handlers(Status status) {
 
 void vms_exit(Status status) {
     run_handlers(status);
+    cleanups_run_to(NULL);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         message_print_status(RMS$_WER);
         status = succeeded(status) ? RMS$_WER | STS$M_INHIB_MSG : status;

@@ -42,6 +42,7 @@ typedef struct Activation {
     Address fp, sp, next; /* the caller's, and where it expects to go on */
     Machine outer;
     unsigned entries_from_c;
+    const Cleanup *cleanups; /* the latest of its callers' */
 
     Address resume;
     bool call_was_unwound;
@@ -78,7 +79,8 @@ void sb_begin(Activation *activation, ActivationKind kind, Address frame);
 Activation *sb_find_activation(Address frame);
 /* The loop that a call-out, or a loop itself, runs under. */
 Activation *sb_nearest_loop(Activation *activation);
-/* Abandons everything that a loop called, and goes on at `pc` with sb_cpu as it stands. */
+/* Abandons everything that a loop called, after running its clean-ups, and goes on at `pc` with
+ * sb_cpu as it stands. */
 _Noreturn void sb_resume(Activation *activation, Address pc, bool unwinds_call);
 
 /* frame.c */

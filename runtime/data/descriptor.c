@@ -77,11 +77,12 @@ static Status reallocate(Address descriptor, size_t length, Text first) {
         if (length && !data)
             return LIB$_INSVIRMEM;
     }
+    ON_UNWIND(low_free, data == old ? NULL : data);
     if (data && data != first.data)
         text_copy(data, first);
+    set_extent(descriptor, (Text){data, length});
     if (ours && data != old)
         low_free(old);
-    set_extent(descriptor, (Text){data, length});
     return SS$_NORMAL;
 }
 

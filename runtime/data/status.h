@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "host/address.h"
+#include "host/cleanup.h"
 #include "host/text.h"
 #include "vms/symbols.h"
 

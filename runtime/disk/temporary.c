@@ -27,13 +27,10 @@ void temporary_add(const char *path, Identity identity, int fd) {
 
 /* The name may have passed to a newer version, which must stay. */
 static int delete_file(Temporary *temporary) {
-    FolderLock lock;
-    folder_lock(&lock, temporary->path);
+    HOLD_FOLDER(lock, temporary->path);
     bool gone = !version_find(temporary->path, temporary->identity) ||
                 attributes_unlink(temporary->path) == 0;
-    int error = gone ? 0 : errno;
-    folder_unlock(&lock);
-    return error;
+    return gone ? 0 : errno;
 }
 
 int temporary_close(int fd, bool keep) {

@@ -4,7 +4,8 @@
  * 2. A new file is made under a hidden name, and gets its own only once it is ready.
  * 3. The newest version is linked to its ";N" before the plain name is taken over, so a failure or
  *    a kill at any point leaves it whole, and a reader always finds the name.
- * 4. Without the lock or the link, no step replaces a file. */
+ * 4. Without the lock or the link, no step replaces a file.
+ * 5. A version that is superseded is moved in the same way, to a hidden name. */
 #include "disk/version.h"
 
 #include "base/attributes.h"
@@ -53,7 +54,8 @@ void folder_lock(FolderLock *lock, const char *path) {
     }
 }
 
-void folder_unlock(FolderLock *lock) {
+void folder_unlock(void *subject) {
+    const FolderLock *lock = subject;
     locks_held--;
     if (lock->fd >= 0) {
         file_release(lock->fd);
@@ -99,6 +101,22 @@ static long version_of_plain(const char *plain) {
     return version;
 }
 
+/* The name is cut, to leave room for that of its attributes. */
+static PlanOutcome plan_superseding(NewVersion *plan) {
+    enum { LONGEST_NAME = 200 };
+    struct stat facts;
+    size_t folder = folder_length(plan->path);
+    plan->own_old = lstat(plan->path, &facts) == 0 && facts.st_uid == geteuid();
+    for (unsigned number = 1;; number++) {
+        if (snprintf(plan->backup, sizeof plan->backup, "%.*s.%.*s.old-%u", (int)folder, plan->path,
+                     (int)smaller(plain_length(plan->path) - folder, LONGEST_NAME),
+                     plan->path + folder, number) >= FILESPEC_PATH_SIZE)
+            return PLAN_NAME_TOO_LONG;
+        if (lstat(plan->backup, &facts) != 0)
+            return errno == ENOENT ? PLAN_MADE : PLAN_FAILED;
+    }
+}
+
 /* The plain name's version is one more than the backups', so any other needs its suffix. */
 PlanOutcome version_plan(const FileSpec *spec, unsigned options, NewVersion *plan) {
     struct stat facts;
@@ -123,7 +141,7 @@ PlanOutcome version_plan(const FileSpec *spec, unsigned options, NewVersion *pla
         return PLAN_FAILED;
     }
     if (plan->supersedes)
-        return PLAN_MADE;
+        return plan_superseding(plan);
     if (plan->number > INT16_MAX)
         return PLAN_OUT_OF_NUMBERS;
     if ((taken && plan->number > newest && !with_version(plan->plain, newest, plan->backup)) ||
@@ -154,27 +172,27 @@ static int rename_to_new(const char *from, const char *to) {
 
 /* A link to someone else's file in a sticky folder could not be taken back. */
 static int displace(const NewVersion *plan, const char *from, bool locked) {
-    bool linked = locked && plan->own_old && strcmp(plan->path, plan->plain) == 0 &&
-                  link(plan->plain, plan->backup) == 0;
-    if (!linked && rename_to_new(plan->plain, plan->backup) != 0)
+    const char *old = plan->supersedes ? plan->path : plan->plain;
+    bool linked =
+        locked && plan->own_old && strcmp(plan->path, old) == 0 && link(old, plan->backup) == 0;
+    if (!linked && rename_to_new(old, plan->backup) != 0)
         return -1;
     if ((linked ? rename(from, plan->path) : rename_to_new(from, plan->path)) == 0) {
-        attributes_follow(plan->plain, plan->backup, false);
+        attributes_follow(old, plan->backup, false);
         return 0;
     }
     int error = errno;
     if (linked)
         unlink(plan->backup);
     else
-        rename_to_new(plan->backup, plan->plain);
+        rename_to_new(plan->backup, old);
     errno = error;
     return -1;
 }
 
 bool version_enter(const NewVersion *plan, const char *from, const FolderLock *lock) {
-    if ((plan->supersedes  ? rename(from, plan->path)
-         : plan->backup[0] ? displace(plan, from, lock->held)
-                           : rename_to_new(from, plan->path)) != 0)
+    INVARIANT(locks_held && (plan->backup[0] || !plan->supersedes));
+    if ((plan->backup[0] ? displace(plan, from, lock->held) : rename_to_new(from, plan->path)) != 0)
         return false;
     attributes_follow(from, plan->path, false);
     return true;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/filespec.h"
+#include "host/cleanup.h"
 
 #include <signal.h>
 #include <sys/stat.h>
@@ -21,16 +22,22 @@ typedef struct {
 /* Each takes the path of a file in the folder. */
 int folder_open(const char *path);
 void folder_lock(FolderLock *lock, const char *path);
-void folder_unlock(FolderLock *lock);
+void folder_unlock(void *lock);
+/* Declares `lock`, and holds it until the enclosing block is left. */
+#define HOLD_FOLDER(lock, path)                                                                    \
+    FolderLock lock;                                                                               \
+    folder_lock(&lock, path);                                                                      \
+    ON_LEAVING(folder_unlock, &lock)
+
 /* Makes an empty file with a hidden name. Returns its descriptor, or -1. */
 int create_hidden(const char *beside, char path[FILESPEC_PATH_SIZE]);
 
 typedef struct {
     char path[FILESPEC_PATH_SIZE], plain[FILESPEC_PATH_SIZE];
-    char backup[FILESPEC_PATH_SIZE]; /* where the file at `plain` goes; empty if it stays */
+    char backup[FILESPEC_PATH_SIZE]; /* for the file that makes way; empty if none does */
     long number;
     bool supersedes, lower, higher; /* this version exists; so does a lower one; a higher one */
-    bool own_old;                   /* the file at `plain` is this user's */
+    bool own_old;                   /* the file that makes way is this user's */
 } NewVersion;
 
 /* What may be done when the version that is asked for is not above the newest. */

@@ -31,6 +31,19 @@ DEFINE_ACCESS(16)
 DEFINE_ACCESS(32)
 DEFINE_ACCESS(64)
 
+/* Faults now if storing a longword there would: for a routine that is about to allocate. */
+static inline void will_poke32(Address address) {
+    volatile char *bytes = at(address);
+    bytes[0] = bytes[0];
+    bytes[3] = bytes[3];
+}
+
+/* The same for reading at most a page: for a routine that is about to change something. */
+static inline void will_read(const volatile char *bytes, size_t length) {
+    if (length)
+        (void)bytes[0], (void)bytes[length - 1];
+}
+
 /* Whether memory can be read, or written, as PROBER and PROBEW say: for SS$_ACCVIO. It touches one
  * byte a page, and makes no system call unless the answer is no. */
 bool vms_probe(Address address, size_t length, bool write);

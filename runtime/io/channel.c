@@ -1,10 +1,9 @@
-/* Channels and $QIO, and the null device. */
+/* Channels and $QIO. */
 #include "base/filespec.h"
 #include "core/routine.h"
 #include "io/device.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 /* Channel numbers go up in sixteens, as on VMS. */
 enum { CHANNEL_STEP = 16, CHANNEL_COUNT = 2048, TRANSLATION_LIMIT = 10, ESCAPE = 27 };
@@ -32,20 +31,13 @@ Status channel_assign(Channel model, uint16_t *number) {
 }
 
 static bool find_physical(const char *name, Channel *model) {
-    FILE *stream = !strcmp(name, "/dev/stdin")    ? stdin
-                   : !strcmp(name, "/dev/stderr") ? stderr
-                                                  : stdout;
-    *model = (Channel){.fd = NO_FILE, .stream = stream == stdin ? stdout : stream};
-    if (stream != stdout || !strcmp(name, "/dev/stdout") || !strcmp(name, "/dev/tty") ||
-        !strcasecmp(name, "TTA0"))
-        model->device = terminal_device(stream);
-    else if (!strcmp(name, "/dev/null"))
-        model->device = null_device();
-    else if (name[0] == '/' || name[0] == '.' || !strcasecmp(name, FILESPEC_ROOT_DEVICE))
-        model->device = disk_device();
-    else
-        model->device = mailbox_find(name);
-    return model->device;
+    static const Driver *const drivers[] = {&terminal_driver, &null_driver, &disk_driver,
+                                            &mailbox_driver};
+    *model = (Channel){.fd = NO_FILE, .stream = stdout};
+    for (size_t i = 0; i < COUNT_OF(drivers); i++)
+        if (drivers[i]->find(name, model))
+            return true;
+    return false;
 }
 
 Status device_find(Text text, Channel *model) {
@@ -78,14 +70,22 @@ SERVICE(SYS$ASSIGN, 2) {
     return give(arg(args, 2), 2, number);
 }
 
+void channel_cancel(Channel *channel, const Request *only) {
+    if (channel->device->driver->cancel)
+        channel->device->driver->cancel(channel, only);
+    INVARIANT(only ? only->result != 0 : channel->requests == 0);
+}
+
 static Status cancel(uint32_t number, bool last) {
     Channel *channel;
     TRY(channel_find(number, &channel));
-    channel->device->references -= last;
-    if (channel->device->driver->cancel)
-        channel->device->driver->cancel(channel, last);
-    if (last)
+    channel_cancel(channel, NULL);
+    if (last) {
+        channel->device->references--;
+        if (channel->device->driver->deassign)
+            channel->device->driver->deassign(channel);
         channel->device = NULL;
+    }
     events_poll();
     return SS$_NORMAL;
 }
@@ -99,6 +99,8 @@ SERVICE(SYS$DASSGN, 1) {
 }
 
 void request_finish(Request *request, Status status, size_t count, uint32_t extra) {
+    INVARIANT(!request->result && request->channel->requests);
+    request->channel->requests--;
     request->result = (uint16_t)status | (uint32_t)(uint16_t)count << 16 | (uint64_t)extra << 32;
     completion_post(&request->completion, request->result);
     if (request->finished)
@@ -114,10 +116,10 @@ void request_append(Request **queue, Request *request) {
     request->next = NULL;
 }
 
-void requests_cancel(Request **queue, const Channel *channel) {
+void requests_cancel(Request **queue, const Channel *channel, const Request *only) {
     while (*queue) {
         Request *request = *queue;
-        if (request->channel == channel) {
+        if (request_is_meant(request, channel, only)) {
             *queue = request->next;
             request_finish(request, SS$_ABORT, 0, 0);
         } else {
@@ -130,18 +132,35 @@ static bool is_done(const void *request) {
     return ((const Request *)request)->result != 0;
 }
 
-/* A request outlives its caller if an AST unwinds, so it is never on the stack. */
-static Status submit(const Request *model, uint64_t *result) {
+/* As on VMS, the request of a $QIOW goes on though an AST has unwound the wait. */
+static void stop_waiting(void *subject) {
+    Request *request = subject;
+    request->awaited = false;
+    if (is_done(request))
+        free(request);
+}
+
+static void withdraw(void *subject) {
+    Request *request = subject;
+    if (!is_done(request))
+        channel_cancel(request->channel, request);
+    free(request);
+}
+
+/* `end_wait` disposes of an awaited request, whether or not the wait was seen through. */
+static Status submit(const Request *model, void (*end_wait)(void *), uint64_t *result) {
     Request *request = xmalloc(sizeof *request);
     *request = *model;
-    Status status = request->channel->device->driver->start(request);
+    model->channel->requests++;
+    Status status = model->channel->device->driver->start(request);
     if (!succeeded(status)) {
+        model->channel->requests--;
         flag_set(model->completion.flag);
         free(request);
     } else if (model->awaited) {
+        ON_LEAVING(end_wait, request);
         events_wait(is_done, request);
         *result = request->result;
-        free(request);
     } else {
         events_poll();
     }
@@ -152,14 +171,14 @@ uint64_t request_perform(Request model) {
     uint64_t result = 0;
     model.awaited = true;
     model.completion.flag = EFN$C_ENF;
-    Status status = submit(&model, &result);
+    Status status = submit(&model, withdraw, &result);
     return succeeded(status) ? result : status;
 }
 
 Status request_begin(Request model) {
     uint64_t unused;
     model.completion.flag = EFN$C_ENF;
-    return submit(&model, &unused);
+    return submit(&model, withdraw, &unused);
 }
 
 static Status queue_io(Args args, bool wait) {
@@ -174,7 +193,7 @@ static Status queue_io(Args args, bool wait) {
     if (succeeded(status))
         status = channel_find(arg(args, 2), &request.channel);
     if (succeeded(status))
-        return submit(&request, &result);
+        return submit(&request, stop_waiting, &result);
     flag_set(request.completion.flag); /* so that no one waits for a request that was refused */
     return status;
 }
@@ -185,22 +204,4 @@ SERVICE(SYS$QIO, 3) {
 
 SERVICE(SYS$QIOW, 3) {
     return queue_io(args, true);
-}
-
-static Status start_null(Request *request) {
-    unsigned function = request->function;
-    bool reads = function == IO$_READVBLK || function == IO$_READLBLK || function == IO$_READPBLK ||
-                 function == IO$_READPROMPT;
-    request_finish(request, reads ? SS$_ENDOFFILE : SS$_NORMAL, reads ? 0 : request->p[2], 0);
-    return SS$_NORMAL;
-}
-
-Device *null_device(void) {
-    static const Driver driver = {start_null, NULL};
-    static Device device = {.driver = &driver,
-                            .name = "NLA0",
-                            .characteristics = DEV$M_REC | DEV$M_AVL | DEV$M_IDV | DEV$M_ODV,
-                            .class = DC$_MAILBOX,
-                            .buffer_size = 512};
-    return &device;
 }

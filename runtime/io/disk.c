@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <strings.h>
 #include <unistd.h>
 
 static Status status_of_errno(void) {
@@ -171,18 +172,26 @@ static Status start(Request *request) {
     return SS$_NORMAL;
 }
 
-static void cancel(Channel *channel, bool last) {
-    if (last)
-        deaccess(channel, 0);
+static void deassign(Channel *channel) {
+    deaccess(channel, 0);
 }
 
 Device *disk_device(void) {
-    static const Driver driver = {start, cancel};
-    static Device device = {.driver = &driver,
-                            .name = FILESPEC_ROOT_DEVICE,
-                            .class = DC$_DISK,
-                            .buffer_size = BLOCK_SIZE,
-                            .characteristics = DEV$M_DIR | DEV$M_FOD | DEV$M_SHR | DEV$M_AVL |
-                                               DEV$M_MNT | DEV$M_IDV | DEV$M_ODV | DEV$M_RND};
+    static Device device;
+    if (!device.driver)
+        device = (Device){.driver = &disk_driver,
+                          .name = FILESPEC_ROOT_DEVICE,
+                          .class = DC$_DISK,
+                          .buffer_size = BLOCK_SIZE,
+                          .characteristics = DEV$M_DIR | DEV$M_FOD | DEV$M_SHR | DEV$M_AVL |
+                                             DEV$M_MNT | DEV$M_IDV | DEV$M_ODV | DEV$M_RND};
     return &device;
 }
+
+static bool find(const char *name, Channel *model) {
+    if (name[0] == '/' || name[0] == '.' || !strcasecmp(name, FILESPEC_ROOT_DEVICE))
+        model->device = disk_device();
+    return model->device;
+}
+
+const Driver disk_driver = {.find = find, .start = start, .deassign = deassign};

@@ -140,7 +140,7 @@ static void read_child(Watch *watch, bool timed_out) {
 }
 
 /* Sending on a socket, unlike a pipe, can be told not to raise SIGPIPE. */
-int mailbox_pipe(Device *device, bool child_writes) {
+static int connect_child(Device *device, bool child_writes) {
     Mailbox *mailbox = (Mailbox *)device;
     int ends[2];
     if (child_writes ? pipe2(ends, O_CLOEXEC)
@@ -220,35 +220,40 @@ static void destroy(Mailbox *mailbox) {
 }
 
 /* A message whose writer is cancelled is withdrawn. */
-static void cancel(Channel *channel, bool last) {
+static void cancel(Channel *channel, const Request *only) {
     Mailbox *mailbox = (Mailbox *)channel->device;
-    requests_cancel(&mailbox->readers, channel);
+    requests_cancel(&mailbox->readers, channel, only);
     for (unsigned count = mailbox->device.dependent; count; count--) {
         Message *message = take_message(mailbox);
-        if (!message->writer || message->writer->channel != channel) {
+        if (!message->writer || !request_is_meant(message->writer, channel, only)) {
             post(mailbox, (Text){message->data, message->length}, message->end_of_file,
                  message->writer);
             message->writer = NULL;
         }
         discard(message, SS$_ABORT);
     }
-    if (last && !mailbox->device.references && !mailbox->permanent)
+}
+
+static void deassign(Channel *channel) {
+    Mailbox *mailbox = (Mailbox *)channel->device;
+    if (!mailbox->device.references && !mailbox->permanent)
         destroy(mailbox);
 }
 
-Device *mailbox_find(const char *name) {
-    for (Mailbox *mailbox = mailboxes; mailbox; mailbox = mailbox->next)
+static bool find(const char *name, Channel *model) {
+    for (Mailbox *mailbox = mailboxes; mailbox && !model->device; mailbox = mailbox->next)
         if (!strcasecmp(mailbox->device.name, name))
-            return &mailbox->device;
-    return NULL;
+            model->device = &mailbox->device;
+    return model->device;
 }
 
+const Driver mailbox_driver = {find, start, cancel, deassign, connect_child};
+
 static Device *create(bool permanent, uint16_t message_size, uint32_t quota, Text logical) {
-    static const Driver driver = {start, cancel};
     static uint16_t units;
     Mailbox *mailbox = xmalloc(sizeof *mailbox);
     *mailbox =
-        (Mailbox){.device = {.driver = &driver,
+        (Mailbox){.device = {.driver = &mailbox_driver,
                              .class = DC$_MAILBOX,
                              .type = DT$_MBX,
                              .unit = ++units,
@@ -281,8 +286,8 @@ SERVICE(SYS$CREMBX, 2) {
     if ((arg(args, 7) && !logical.length) || logical.length >= NAME_SIZE)
         return SS$_IVLOGNAM;
     if (!succeeded(device_find(logical, &model)) || !(model.device->characteristics & DEV$M_MBX))
-        model =
-            (Channel){create(arg(args, 1) & 1, arg(args, 3), arg(args, 4), logical), NULL, NO_FILE};
+        model = (Channel){.device = create(arg(args, 1) & 1, arg(args, 3), arg(args, 4), logical),
+                          .fd = NO_FILE};
     TRY(channel_assign(model, &number));
     return give(arg(args, 2), 2, number);
 }

@@ -4,6 +4,7 @@
 #include "base/vec.h"
 #include "host/signals.h"
 
+#include <strings.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -178,6 +179,11 @@ void terminal_note_output(Text text) {
         within_line = text.data[text.length - 1] != '\n' && isatty(STDOUT_FILENO);
 }
 
+static void release_signals(void *unused) {
+    (void)unused;
+    signals_release();
+}
+
 /* VMS starts a line with LF and ends it with CR; Linux ends it with both. So the first LF is
  * needed only where a prompt or a bare write has left the cursor within a line. */
 static void write_line(FILE *stream, Text text, uint32_t control, bool exactly) {
@@ -192,6 +198,7 @@ static void write_line(FILE *stream, Text text, uint32_t control, bool exactly) 
     if (!signal_hooks.rescue_output)
         standard_guard_output();
     signals_hold();
+    ON_LEAVING(release_signals, NULL);
     put_control(stream, prefix && prefix < 0x80 ? prefix - !within_line : prefix);
     within_line &= !prefix && !postfix;
     if (text.length && exactly)
@@ -199,7 +206,6 @@ static void write_line(FILE *stream, Text text, uint32_t control, bool exactly) 
     else if (text.length)
         fwrite_unlocked(text.data, 1, text.length, stream);
     put_control(stream, postfix);
-    signals_release();
 }
 
 static bool passes_all(void) {
@@ -248,20 +254,20 @@ static Status start(Request *request) {
     }
 }
 
-static void cancel(Channel *channel, bool last) {
-    (void)last;
-    terminal_cancel_reads(channel);
-    drop_attention(channel, IO$M_FMODIFIERS);
-    watch_for_attention();
+static void cancel(Channel *channel, const Request *only) {
+    terminal_cancel_reads(channel, only);
+    if (!only) {
+        drop_attention(channel, IO$M_FMODIFIERS);
+        watch_for_attention();
+    }
 }
 
 static void describe_terminal(void) {
-    static const Driver driver = {start, cancel};
     struct winsize size = {0};
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0)
         ioctl(STDIN_FILENO, TIOCGWINSZ, &size);
     uint32_t page = size.ws_row ? smaller(size.ws_row, UINT8_MAX) : DEFAULT_PAGE;
-    terminal = (Device){.driver = &driver,
+    terminal = (Device){.driver = &terminal_driver,
                         .name = "TTA0",
                         .class = DC$_TERM,
                         .type = TT$_VT200_SERIES,
@@ -288,3 +294,15 @@ Device *terminal_device(const FILE *stream) {
     redirected.characteristics &= ~DEV$M_TRM;
     return &redirected;
 }
+
+static bool find(const char *name, Channel *model) {
+    if (!strcmp(name, "/dev/stderr"))
+        model->device = terminal_device(model->stream = stderr);
+    else if (!strcmp(name, "/dev/stdin"))
+        model->device = terminal_device(stdin);
+    else if (!strcmp(name, "/dev/stdout") || !strcmp(name, "/dev/tty") || !strcasecmp(name, "TTA0"))
+        model->device = terminal_device(stdout);
+    return model->device;
+}
+
+const Driver terminal_driver = {.find = find, .start = start, .cancel = cancel};

@@ -72,7 +72,7 @@ void line_remember(const Line *line);
 /* Writes a prompt or an echo. */
 void terminal_echo(Text text);
 Status terminal_start_read(Request *request, const Device *settings);
-void terminal_cancel_reads(const Channel *channel);
+void terminal_cancel_reads(const Channel *channel, const Request *only);
 /* Ends the read in progress, if there is one. */
 void terminal_abort_read(Status status);
 /* Returns how many characters wait, and the first. */

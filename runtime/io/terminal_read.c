@@ -274,10 +274,10 @@ void terminal_abort_read(Status status) {
     advance();
 }
 
-void terminal_cancel_reads(const Channel *channel) {
+void terminal_cancel_reads(const Channel *channel, const Request *only) {
     for (Read **link = &reads; *link;) {
         Read *read = *link;
-        if (read->request->channel == channel) {
+        if (request_is_meant(read->request, channel, only)) {
             *link = read->next;
             request_finish(read->request, read->begun ? SS$_ABORT : SS$_CANCEL, read->line.length,
                            0);
@@ -426,18 +426,22 @@ Status terminal_line_status(uint64_t result) {
     }
 }
 
+static void end_line(void *was_taken) {
+    if (!*(bool *)was_taken && !reads)
+        terminal_release();
+}
+
 static Status read_by_request(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
     static struct { char prompt[1024], line[LONGEST_STRING]; } low;
     static Channel channel;
-    channel = (Channel){terminal_device(stdin), stdout, NO_FILE};
+    channel.device = terminal_device(stdin);
     Request request = {.channel = &channel, .p = {0, address_of(low.line), sizeof low.line}};
     prompt.length = smaller(prompt.length, sizeof low.prompt);
     text_copy(low.prompt, prompt);
     terminal_ask_line(&request, (Text){low.prompt, prompt.length}, modifiers, seconds);
     bool was_taken = tty_is_taken();
+    ON_LEAVING(end_line, &was_taken);
     uint64_t result = request_perform(request);
-    if (!was_taken && !reads)
-        terminal_release();
     *line = (Text){low.line, (uint16_t)(result >> 16)};
     return terminal_line_status(result);
 }

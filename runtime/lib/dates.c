@@ -182,6 +182,7 @@ ROUTINE(LIB$INIT_TIMER) {
         snapshot = low_alloc(sizeof *snapshot);
         if (!snapshot)
             return LIB$_INSVIRMEM;
+        ON_UNWIND(low_free, snapshot);
         poke32(arg(args, 1), address_of(snapshot));
     }
     TRY(find_snapshot(arg(args, 1), &snapshot));

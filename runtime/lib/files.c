@@ -1,5 +1,6 @@
 /* The LIB$ routines that find, delete and rename files. They are made of RMS calls, as on VMS,
  * since programs look into the FAB and NAM that they use. */
+#include "base/filespec.h"
 #include "core/routine.h"
 #include "host/heap.h"
 #include "rms/rms.h"
@@ -108,6 +109,7 @@ static Status finder_at(Address context, Finder **finder) {
     *finder = low_alloc(sizeof **finder);
     if (!*finder)
         return LIB$_INSVIRMEM;
+    ON_UNWIND(low_free, *finder);
     poke32(context, address_of(start_finder(*finder)));
     return SS$_NORMAL;
 }
@@ -121,13 +123,18 @@ LIB_ROUTINE(LIB$FIND_FILE, 3) {
     return status;
 }
 
+static void end_search(void *finder) {
+    rms_end_search(address_of(((Finder *)finder)->nam));
+}
+
 static Status end_context(Address context) {
     Finder *finder;
     if (!context || !peek32(context))
         return SS$_NORMAL;
     TRY(finder_at(context, &finder));
-    low_free(finder);
     poke32(context, 0);
+    end_search(finder);
+    low_free(finder);
     return SS$_NORMAL;
 }
 
@@ -220,24 +227,12 @@ static bool excused(const Job *job, Status status, uint32_t stage) {
             : VMS_CALL(job->on_error, name, words, fab + FAB$L_STV, words + 4, job->parameter));
 }
 
-/* $SEARCH finds a Unix path in any letter case, but only the file of that very name may go. */
-static Status check_spelling(Address fab) {
-    Name name;
-    FileSpec spec;
-    char path[FILESPEC_PATH_SIZE];
-    TRY(name_from_fab(fab, &name));
-    TRY(name_status(fab, name_expand(&name, 0, &spec)));
-    if (spec.wild || spec.is_search_list || !spec.names_unix_file)
-        return SS$_NORMAL;
-    filespec_will_write(&spec);
-    return name_status(fab, filespec_locate(&spec, path));
-}
-
 static Status run_job(const Job *job, Status parsed) {
     Address fab = address_of(job->source);
     Status result = SS$_NORMAL;
+    ON_LEAVING(end_search, job->source);
     if (succeeded(parsed))
-        parsed = check_spelling(fab);
+        parsed = rms_check_spelling(fab);
     poke32(fab + FAB$L_FOP, FAB$M_NAM);
     for (uint64_t sp = sb_cpu.r[CPU_SP];; sb_cpu.r[CPU_SP] = sp) {
         Status found = succeeded(parsed) ? VMS_CALL(address_of(SYS$SEARCH), fab) : parsed;

@@ -188,6 +188,13 @@ static Status read_library(Address descriptor, SourceText *source) {
     return source_read(path, source) ? RMS$_RER : SS$_NORMAL;
 }
 
+static void end_help(void *subject) {
+    Help *help = subject;
+    VEC_FREE(&help->topics);
+    bytes_free(&help->line);
+    free(help->source.text);
+}
+
 /* Arguments: the output routine, the width, the keys, the library, flags and the input routine. */
 LIB_ROUTINE(LBR$OUTPUT_HELP, 1) {
     Help help = {.output = arg(args, 1),
@@ -198,12 +205,10 @@ LIB_ROUTINE(LBR$OUTPUT_HELP, 1) {
     if (arg(args, 3))
         TRY(string_read(arg(args, 3), &words));
     TRY(read_library(arg(args, 4), &help.source));
+    ON_LEAVING(end_help, &help);
     read_topics(&help);
     look_up(&help, 0, words);
     if (help.input && longword_or(arg(args, 5), PROMPTS) & PROMPTS)
         converse(&help);
-    VEC_FREE(&help.topics);
-    bytes_free(&help.line);
-    free(help.source.text);
     return help.status;
 }

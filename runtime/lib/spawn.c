@@ -1,10 +1,12 @@
 /* LIB$SPAWN and LIB$DO_COMMAND. There is no DCL: the command is one for /bin/sh. */
+#include "base/filespec.h"
 #include "core/routine.h"
+#include "io/device.h"
 #include "rms/rms.h"
 #include "sys/process.h"
 
 #include <errno.h>
-#include <fcntl.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -59,20 +61,6 @@ static bool has_ended(const void *child) {
     return ((const Child *)child)->done;
 }
 
-static Status open_file(const char *name, bool for_output, int *fd) {
-    static char fab[FAB$C_BLN]; /* takes the STV, which nothing reads */
-    char path[FILESPEC_PATH_SIZE];
-    struct stat facts;
-    FileSpecStatus status = for_output ? filespec_resolve_output(name, ".LOG", path)
-                                       : filespec_resolve(name, ".COM", path);
-    bool special = status == FILESPEC_OK && stat(path, &facts) == 0 && !S_ISREG(facts.st_mode);
-    if (for_output && !special && (status == FILESPEC_OK || status == FILESPEC_NO_FILE))
-        return create_plain_file(address_of(fab), path, fd);
-    TRY(name_status(address_of(fab), status));
-    *fd = open(path, O_CLOEXEC | (for_output ? O_WRONLY : O_RDONLY));
-    return *fd >= 0 ? SS$_NORMAL : rms_failure(address_of(fab), errno, RMS$_ACC);
-}
-
 /* Leaves `fd` as NO_FILE for the child to have the parent's own stream. */
 static Status open_stream(Address descriptor, bool for_output, int *fd) {
     Text text = {0};
@@ -83,11 +71,9 @@ static Status open_stream(Address descriptor, bool for_output, int *fd) {
     if (!text_to_string(text_trimmed(text), name, sizeof name) || !name[0])
         return name[0] ? RMS$_FNM : SS$_NORMAL;
     if (!succeeded(device_find(text, &channel)) || channel.device->class == DC$_DISK)
-        return open_file(name, for_output, fd);
-    if (channel.device == null_device())
-        *fd = open("/dev/null", O_RDWR | O_CLOEXEC);
-    else if (channel.device->characteristics & DEV$M_MBX)
-        *fd = mailbox_pipe(channel.device, for_output);
+        return rms_open_plain(name, for_output ? ".LOG" : ".COM", for_output, fd);
+    if (channel.device->driver->connect_child)
+        *fd = channel.device->driver->connect_child(channel.device, for_output);
     return SS$_NORMAL;
 }
 
@@ -120,27 +106,38 @@ static Status start_shell(Text command, int input, int output, pid_t *id) {
                              : SS$_NOSLOT;
 }
 
+static void close_streams(void *streams) {
+    for (int *fd = streams; fd < (int *)streams + 2; fd++)
+        if (*fd != NO_FILE)
+            close(*fd);
+}
+
 static Status start_child(Args args, bool wait, pid_t *id) {
     Text command = {0}, name = {0};
-    int input = NO_FILE, output = NO_FILE;
+    int streams[] = {NO_FILE, NO_FILE};
+    ON_LEAVING(close_streams, streams);
     if (arg(args, 1))
         TRY(string_read(arg(args, 1), &command));
     if (arg(args, 5))
         TRY(string_read(arg(args, 5), &name));
     TRY(process_check_name(name));
-    TRY(open_stream(arg(args, 2), false, &input));
-    Status status = open_stream(arg(args, 3), true, &output);
+    TRY(open_stream(arg(args, 2), false, &streams[0]));
+    Status status = open_stream(arg(args, 3), true, &streams[1]);
     if (wait)
         terminal_release();
-    if (succeeded(status))
-        status = start_shell(text_trimmed(command), input, output, id);
-    if (input != NO_FILE)
-        close(input);
-    if (output != NO_FILE)
-        close(output);
-    if (succeeded(status))
-        process_add(*id, name);
-    return status;
+    TRY(status);
+    TRY(start_shell(text_trimmed(command), streams[0], streams[1], id));
+    process_add(*id, name);
+    return SS$_NORMAL;
+}
+
+/* After an unwind the command runs on, but the place for its status may have gone. */
+static void stop_waiting(void *subject) {
+    Child *child = subject;
+    child->awaited = false;
+    child->status_address = 0;
+    if (child->done)
+        free(child);
 }
 
 ROUTINE(LIB$SPAWN) {
@@ -160,8 +157,8 @@ ROUTINE(LIB$SPAWN) {
     *child = model;
     look_at_child(&child->watch, !wait || events_outstanding());
     if (wait) {
+        ON_LEAVING(stop_waiting, child);
         events_wait(has_ended, child);
-        free(child);
     }
     events_poll();
     return SS$_NORMAL;
@@ -187,9 +184,9 @@ __attribute__((destructor)) static void run_successor(void) {
 LIB_ROUTINE(LIB$DO_COMMAND, 1) {
     Text command;
     TRY(string_read(arg(args, 1), &command));
+    successor[2] = xstrndup(command.length ? command.data : "", command.length);
     successor[0] = SHELL;
     successor[1] = "-c";
-    successor[2] = xstrndup(command.length ? command.data : "", command.length);
     vms_exit(SS$_NORMAL);
 }
 

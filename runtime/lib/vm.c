@@ -84,6 +84,7 @@ LIB_ROUTINE(LIB$GET_VM, 2) {
     int32_t size = (int32_t)peek32(arg(args, 1));
     if (size <= 0 || (zone && zone->fixed_size && rounded(size) != rounded(zone->fixed_size)))
         return LIB$_BADBLOSIZ;
+    will_poke32(arg(args, 2));
     void *block = zone ? zone_alloc(zone, rounded(size)) : low_alloc(rounded(size));
     if (!block)
         return LIB$_INSVIRMEM;
@@ -138,6 +139,7 @@ LIB_ROUTINE(LIB$GET_VM_PAGE, 2) {
     int32_t pages = (int32_t)peek32(arg(args, 1));
     if (pages <= 0)
         return LIB$_BADBLOSIZ;
+    will_poke32(arg(args, 2));
     if (!page_zone.tag)
         start_zone(&page_zone, 0, PAGELET);
     Address block = address_of(zone_alloc(&page_zone, (size_t)pages * PAGELET));
@@ -182,6 +184,7 @@ LIB_ROUTINE(LIB$CREATE_VM_ZONE, 1) {
     Zone *zone = low_alloc(sizeof *zone);
     if (!zone)
         return LIB$_INSVIRMEM;
+    ON_UNWIND(low_free, zone);
     start_zone(zone, longword_or(arg(args, 4), 0),
                alignment > HEAP_ALIGNMENT ? alignment : HEAP_ALIGNMENT);
     if (algorithm == LIB$K_VM_FIXED)

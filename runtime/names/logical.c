@@ -40,9 +40,11 @@ static bool forget(const char *variable) {
 Status logical_define(Text name, const Text *values, size_t count) {
     char variable[NAME_SIZE];
     TRY(variable_name(name, variable));
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         if (!values[i].length || values[i].length > LNM$C_NAMLENGTH)
             return SS$_IVLOGNAM;
+        will_read(values[i].data, values[i].length);
+    }
     bool existed = forget(variable);
     Defined *defined = table_get(&defined_names, variable, name.length);
     if (!defined) {

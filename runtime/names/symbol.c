@@ -20,6 +20,7 @@ static Table symbols;
 /* A value may hold any byte. The NUL after it is for the environment, which gets no more. */
 static Text copy_of(Text value) {
     Text copy = {xcalloc(value.length + 1, 1), value.length};
+    ON_UNWIND(free, copy.data);
     text_copy(copy.data, value);
     return copy;
 }
@@ -59,8 +60,9 @@ static Status assign(Text name, const Text *value, uint32_t table) {
         return LIB$_INVARG;
     if (!value && !symbol->values[table].data)
         return LIB$_NOSUCHSYM;
+    Text copy = value ? copy_of(*value) : (Text){0};
     free(symbol->values[table].data);
-    symbol->values[table] = value ? copy_of(*value) : (Text){0};
+    symbol->values[table] = copy;
     logical_set_symbol(symbol->name, symbol->values[visible_table(symbol)].data, export_variable);
     return SS$_NORMAL;
 }

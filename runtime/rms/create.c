@@ -1,27 +1,13 @@
 /* $CREATE's part of opening a file: checking what is asked for, and making it. */
 #include "base/sharing.h"
-#include "rms/rms.h"
+#include "disk/temporary.h"
+#include "rms/sequential/sequential.h"
+#include "rms/services.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-enum { DEFAULT_CONTROL_SIZE = 2 };
-
-RecordFormat attributes_of_fab(Address fab) {
-    RecordFormat attributes = {.format = peek8(fab + FAB$B_RFM),
-                               .carriage = peek8(fab + FAB$B_RAT),
-                               .largest = peek16(fab + FAB$W_MRS)};
-    if (attributes.format == FAB$C_VFC) {
-        unsigned size = peek8(fab + FAB$B_FSZ);
-        attributes.control_size = size ? size : DEFAULT_CONTROL_SIZE;
-        attributes.layout = LAYOUT_COUNTED;
-    }
-    if (attributes.format == FAB$C_FIX)
-        attributes.longest = attributes.largest;
-    return attributes;
-}
 
 static Status check_new_attributes(Address fab, const char *path) {
     RecordFormat attributes = attributes_of_fab(fab);
@@ -68,8 +54,10 @@ static Status prepare(Address fab, File *file, const char *beside, const char *o
     bool inherits = old && stat(old, &facts) == 0;
     if (old && !inherits && errno != ENOENT && errno != ELOOP)
         return rms_failure(fab, errno, RMS$_CRE);
-    TRY(file_adopt(fab, file, path, create_hidden(beside, path)));
-    int fd = file->buffer.fd;
+    off_t size;
+    file->is_unnamed = true;
+    TRY(file_adopt(fab, file, path, create_hidden(beside, path), &size));
+    int fd = file->channel.fd;
     if (inherits && fchmod(fd, (facts.st_mode & ACCESSPERMS) | S_IWUSR) != 0 && errno != EPERM &&
         errno != ENOTSUP)
         return rms_failure(fab, errno, RMS$_CRE);
@@ -80,8 +68,9 @@ static Status prepare(Address fab, File *file, const char *beside, const char *o
     TRY(xabs_apply(fab, fd, true));
     /* Space that a program will map or address by block has to be there. */
     if (peek32(fab + FAB$L_FOP) & FAB$M_UFO &&
-        !buffer_truncate(&file->buffer, (off_t)peek32(fab + FAB$L_ALQ) * BLOCK_SIZE))
+        ftruncate(fd, size = (off_t)peek32(fab + FAB$L_ALQ) * BLOCK_SIZE) != 0)
         return rms_failure(fab, errno, RMS$_CRE);
+    file_attach(file, &sequential_organisation, size);
     return RMS$_NORMAL;
 }
 
@@ -108,8 +97,11 @@ static Status create_version(Address fab, File *file, const FileSpec *spec, char
                 : plan.backup[0] ? plan.plain
                                  : NULL));
     TRY(nam_set_name(peek32(fab + FAB$L_NAM), plan.path, spec->is_unix, (int)plan.number));
+    INVARIANT(file->is_unnamed && file->organisation);
     if (!version_enter(&plan, file->path, lock))
         return rms_failure(fab, errno, RMS$_CRE);
+    file->is_unnamed = false;
+    file->superseded = plan.supersedes ? xstrdup(plan.backup) : NULL;
     free(file->path);
     file->path = xstrdup(plan.path);
     memcpy(path, plan.path, sizeof plan.path);
@@ -122,37 +114,15 @@ Status file_create(Address fab, File *file, const FileSpec *spec, char path[FILE
     uint32_t options = peek32(fab + FAB$L_FOP);
     bool temporary = options & (FAB$M_TMP | FAB$M_TMD);
     TRY(check_new_attributes(fab, path));
+    TRY(xab_items_check_new(fab, path));
     file->created = file->written = true;
     Status status =
         temporary ? prepare(fab, file, path, NULL) : create_version(fab, file, spec, path, lock);
-    if (!succeeded(status)) {
-        if (file->path)
-            attributes_unlink(file->path);
-        return status;
-    }
+    TRY(status);
     if (temporary) {
+        file->is_unnamed = false;
         text_to_string(text_from(file->path), path, FILESPEC_PATH_SIZE);
-        temporary_add(file->path, file->identity, options & FAB$M_TMD ? file->buffer.fd : NO_FILE);
+        temporary_add(file->path, file->identity, options & FAB$M_TMD ? file->channel.fd : NO_FILE);
     }
     return options & FAB$M_CIF ? RMS$_CREATED : status;
-}
-
-Status create_plain_file(Address fab, const char *path, int *fd) {
-    FileSpec spec;
-    FolderLock lock;
-    NewVersion plan;
-    char hidden[FILESPEC_PATH_SIZE];
-    TRY(name_status(fab, filespec_from_path(path, &spec)));
-    folder_lock(&lock, path);
-    Status status = plan_version(fab, &spec, 0, &plan);
-    *fd = succeeded(status) ? create_hidden(plan.path, hidden) : NO_FILE;
-    if (succeeded(status) && (*fd < 0 || !version_enter(&plan, hidden, &lock)))
-        status = rms_failure(fab, errno, RMS$_CRE);
-    if (!succeeded(status) && *fd >= 0) {
-        unlink(hidden);
-        close(*fd);
-        *fd = NO_FILE;
-    }
-    folder_unlock(&lock);
-    return status;
 }

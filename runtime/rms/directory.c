@@ -2,8 +2,9 @@
 #include "base/sharing.h"
 #include "base/table.h"
 #include "core/routine.h"
+#include "disk/file_id.h"
 #include "names/names.h"
-#include "rms/rms.h"
+#include "rms/services.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -21,14 +22,12 @@ typedef struct {
     Table backups;     /* from a plain path to its newest backup's, in `versions` */
 } Search;
 
-static Table searches;
-
 static Search *search_of(Address nam) {
-    Search *search = table_get(&searches, (char *)&nam, sizeof nam);
+    Search *search = table_get(&search_state.by_nam, (char *)&nam, sizeof nam);
     if (!search) {
         search = xcalloc(1, sizeof *search);
         search->nam = nam;
-        table_put(&searches, (char *)&search->nam, sizeof nam, search);
+        table_put(&search_state.by_nam, (char *)&search->nam, sizeof nam, search);
     }
     return search;
 }
@@ -37,6 +36,12 @@ static void release(Search *search) {
     file_list_free(&search->files);
     file_list_free(&search->versions);
     table_free(&search->backups);
+}
+
+void rms_end_search(Address nam) {
+    Search *search = table_get(&search_state.by_nam, (char *)&nam, sizeof nam);
+    if (search)
+        release(search);
 }
 
 static void restart(Search *search) {
@@ -158,6 +163,18 @@ FAB_SERVICE(SYS$SEARCH) {
     return search_next(fab, nam, &path);
 }
 
+Status rms_check_spelling(Address fab) {
+    Name name;
+    FileSpec spec;
+    char path[FILESPEC_PATH_SIZE];
+    TRY(name_from_fab(fab, &name));
+    TRY(name_status(fab, name_expand(&name, 0, &spec)));
+    if (spec.wild || spec.is_search_list || !spec.names_unix_file)
+        return SS$_NORMAL;
+    filespec_will_write(&spec);
+    return name_status(fab, filespec_locate(&spec, path));
+}
+
 static bool is_being_written(const char *path) {
     struct stat facts;
     bool regular = lstat(path, &facts) == 0 && S_ISREG(facts.st_mode);
@@ -169,11 +186,8 @@ static bool is_being_written(const char *path) {
 }
 
 static Status delete_file(Address fab, const char *path) {
-    FolderLock lock;
-    folder_lock(&lock, path);
-    Status status = attributes_unlink(path) == 0 ? RMS$_NORMAL : rms_failure(fab, errno, RMS$_MKD);
-    folder_unlock(&lock);
-    return status;
+    HOLD_FOLDER(lock, path);
+    return attributes_unlink(path) == 0 ? RMS$_NORMAL : rms_failure(fab, errno, RMS$_MKD);
 }
 
 static Status locate_closed(Address fab, char path[FILESPEC_PATH_SIZE]) {
@@ -236,7 +250,6 @@ static Status enter_version(Address fab, const FileSpec *spec, const char *from,
 /* Gives the file at `from` the name that `fab` holds: in place of its own, or as well. */
 static Status give_name(Address fab, const char *from, bool keep_old) {
     FileSpec spec;
-    FolderLock lock;
     char path[FILESPEC_PATH_SIZE];
     Status status = name_locate(fab, true, &spec, path);
     if (status != RMS$_FNF)
@@ -246,10 +259,8 @@ static Status give_name(Address fab, const char *from, bool keep_old) {
     if (succeeded(status) && strtol(spec.version, NULL, 10) > 0)
         return rms_failure(fab, EEXIST, RMS$_ENT);
     if (!succeeded(status) || strcmp(path, from) != 0) {
-        folder_lock(&lock, path);
-        status = enter_version(fab, &spec, from, keep_old, path, &lock);
-        folder_unlock(&lock);
-        TRY(status);
+        HOLD_FOLDER(lock, path);
+        TRY(enter_version(fab, &spec, from, keep_old, path, &lock));
     }
     poke32(fab + FAB$L_STV, 0);
     return nam_set_resultant(peek32(fab + FAB$L_NAM), path, spec.is_unix, 0);

@@ -190,7 +190,7 @@ static Status back_section(Args args, Section *section) {
     }
     TRY(channel_find(arg(args, 8), &channel));
     if (channel->fd == NO_FILE)
-        return channel->device == disk_device() ? SS$_FILNOTACC : SS$_NOTFILEDEV;
+        return channel->device->class == DC$_DISK ? SS$_FILNOTACC : SS$_NOTFILEDEV;
     section->offset = arg(args, 10) ? ((off_t)arg(args, 10) - 1) * PAGELET : 0;
     off_t available = (off_t)blocks_in(lseek(channel->fd, 0, SEEK_END)) * PAGELET - section->offset;
     if (available <= 0)

@@ -264,6 +264,10 @@ static long double read_seconds(Address address, uint32_t type) {
     return type < COUNT_OF(formats) ? float_load(formats[type], address) : -1;
 }
 
+static void cancel_wake(void *id) {
+    cancel(true, *(uint32_t *)id);
+}
+
 /* As on VMS this hibernates, so that a $WAKE ends it early without LIB$K_NOWAKE. */
 LIB_ROUTINE(LIB$WAIT, 1) {
     long double seconds = read_seconds(arg(args, 1), longword_or(arg(args, 3), LIB$K_VAX_F));
@@ -271,10 +275,11 @@ LIB_ROUTINE(LIB$WAIT, 1) {
         return LIB$_INVARG;
     int64_t end = monotonic_time() + (int64_t)(seconds * NANOSECONDS);
     uint32_t id = (uint32_t)end | 1;
+    ON_LEAVING(cancel_wake, &id);
     start_timer((Timer){.wakes = true, .completion.parameter = id}, end - monotonic_time());
     do {
         events_wait(is_true, &wake_pending);
         wake_pending = false;
     } while (longword_or(arg(args, 2), 0) & LIB$K_NOWAKE && monotonic_time() < end);
-    return cancel(true, id);
+    return SS$_NORMAL;
 }

@@ -1,10 +1,15 @@
 /* Records to and from terminals, the standard streams, mailboxes and the null device. */
-#include "rms/stream.h"
+#include "rms/device/device.h"
 
-bool is_terminal(const File *file) {
-    return file->device.stream && file->device.device != null_device() &&
-           !(file->device.device->characteristics & DEV$M_MBX);
-}
+#include "rms/common/stream.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+typedef struct {
+    Stream stream;
+    off_t offset; /* of the next block */
+} TerminalStream;
 
 static unsigned terminal_modifiers(uint32_t options) {
     return (options & RAB$M_RNE ? IO$M_NOECHO : 0) | (options & RAB$M_CVT ? IO$M_CVTLOW : 0) |
@@ -84,15 +89,25 @@ static Status take_item_list(Address rab, Request *request) {
     return RMS$_NORMAL;
 }
 
-Status device_get(Args args, Address rab, Stream *stream) {
+static Request read_request(Address rab, File *file) {
+    return (Request){.channel = &file->channel,
+                     .function = IO$_READVBLK,
+                     .p = {0, peek32(rab + RAB$L_UBF), peek16(rab + RAB$W_USZ)}};
+}
+
+static Status check_block_buffer(Address rab, Stream *stream) {
+    TRY(check_user_buffer(rab, stream));
+    return peek16(rab + RAB$W_USZ) ? RMS$_NORMAL : RMS$_USZ;
+}
+
+/* ---- Terminals ---- */
+
+RECORD_OPERATION(terminal_get) {
     uint32_t options = peek32(rab + RAB$L_ROP);
-    Request request = {.channel = &stream->file->device,
-                       .function = IO$_READVBLK,
-                       .p = {0, peek32(rab + RAB$L_UBF), peek16(rab + RAB$W_USZ)}};
+    Request request = read_request(rab, file);
     Text prompt;
-    if (!is_terminal(stream->file)) {
-        request.modifiers = options & RAB$M_TMO && !peek8(rab + RAB$B_TMO) ? IO$M_NOW : 0;
-    } else if (options & RAB$M_ETO) {
+    TRY(check_user_buffer(rab, stream));
+    if (options & RAB$M_ETO) {
         TRY(take_item_list(rab, &request));
     } else if (options & RAB$M_ASY && terminal_may_wait()) {
         TRY(read_prompt(rab, &prompt));
@@ -104,22 +119,116 @@ Status device_get(Args args, Address rab, Stream *stream) {
 }
 
 /* Without carriage control, a record is still a line unless it goes to a real terminal. */
-Status device_put(Address rab, File *file, const char *control, Text data) {
-    if (!is_terminal(file))
-        return perform(rab, (Request){.channel = &file->device,
-                                      .function = IO$_WRITEVBLK,
-                                      .modifiers = IO$M_NOW,
-                                      .p = {0, address_of(data.data), data.length}});
+RECORD_OPERATION(terminal_put) {
+    Text data;
+    const char *control;
+    TRY(user_record(rab, stream, &data, &control));
     unsigned carriage = file->attributes.carriage;
-    uint32_t how = carriage & FAB$M_CR || file->device.device->class != DC$_TERM ? CONTROL_LINE : 0;
+    uint32_t how =
+        carriage & FAB$M_CR || file->channel.device->class != DC$_TERM ? CONTROL_LINE : 0;
     if (carriage & FAB$M_FTN) {
         how = data.length && data.data[0] ? (uint8_t)data.data[0] : CONTROL_LINE;
         data = text_after(data, 1);
     } else if (carriage & FAB$M_PRN && control) {
         how = (uint32_t)peek16(address_of(control)) << 16;
     }
-    if (file->device.stream != stdout)
+    if (file->channel.stream != stdout)
         fflush(stdout);
-    terminal_write(file->device.stream, data, how);
-    return ferror(file->device.stream) ? RMS$_WER : RMS$_NORMAL;
+    terminal_write(file->channel.stream, data, how);
+    return ferror(file->channel.stream) ? RMS$_WER : RMS$_NORMAL;
 }
+
+/* Where a block of `size` bytes lies, as if the stream were a file. */
+static off_t pass_block(Stream *stream, size_t size) {
+    return (((TerminalStream *)stream)->offset += (off_t)size) - (off_t)size;
+}
+
+RECORD_OPERATION(terminal_read_blocks) {
+    TRY(check_block_buffer(rab, stream));
+    char *buffer = at(peek32(rab + RAB$L_UBF));
+    Text data = {buffer, fread(buffer, 1, peek16(rab + RAB$W_USZ), stdin)};
+    deliver_blocks(rab, data, pass_block(stream, data.length));
+    return data.length ? RMS$_NORMAL : RMS$_EOF;
+}
+
+RECORD_OPERATION(terminal_write_blocks) {
+    Text data;
+    TRY(user_data(rab, stream, &data));
+    terminal_write(file->channel.stream, data, 0);
+    return ferror(file->channel.stream) ? RMS$_WER : RMS$_NORMAL;
+}
+
+/* ---- Other devices ---- */
+
+RECORD_OPERATION(request_get) {
+    Request request = read_request(rab, file);
+    TRY(check_user_buffer(rab, stream));
+    if (peek32(rab + RAB$L_ROP) & RAB$M_TMO && !peek8(rab + RAB$B_TMO))
+        request.modifiers = IO$M_NOW;
+    return start_read(args, rab, stream, request);
+}
+
+static Status send_record(Address rab, File *file, Text data) {
+    return perform(rab, (Request){.channel = &file->channel,
+                                  .function = IO$_WRITEVBLK,
+                                  .modifiers = IO$M_NOW,
+                                  .p = {0, address_of(data.data), data.length}});
+}
+
+RECORD_OPERATION(request_put) {
+    Text data;
+    const char *control;
+    TRY(user_record(rab, stream, &data, &control));
+    return send_record(rab, file, data);
+}
+
+RECORD_OPERATION(request_read_blocks) {
+    TRY(check_block_buffer(rab, stream));
+    return request_get(args, rab, stream);
+}
+
+RECORD_OPERATION(request_write_blocks) {
+    Text data;
+    TRY(user_data(rab, stream, &data));
+    return send_record(rab, file, data);
+}
+
+/* ---- Both ---- */
+
+RECORD_OPERATION(device_flush) {
+    FILE *output = file->channel.stream;
+    bool failed = fflush(output) != 0 || (fsync(fileno(output)) != 0 && errno == EIO);
+    return failed ? rms_failure(rab, errno, RMS$_WER) : RMS$_NORMAL;
+}
+
+/* An AST may close the file while a read of it waits. */
+static void detach(File *file) {
+    if (file->channel.requests)
+        channel_cancel(&file->channel, NULL);
+}
+
+const Organisation terminal_organisation = {
+    .code = FAB$C_SEQ,
+    .stream_size = sizeof(TerminalStream),
+    .detach = detach,
+    .get = terminal_get,
+    .put = terminal_put,
+    .free = nothing_is_locked,
+    .release = nothing_is_locked,
+    .flush = device_flush,
+    .read = terminal_read_blocks,
+    .write = terminal_write_blocks,
+};
+
+const Organisation request_organisation = {
+    .code = FAB$C_SEQ,
+    .stream_size = sizeof(Stream),
+    .detach = detach,
+    .get = request_get,
+    .put = request_put,
+    .free = nothing_is_locked,
+    .release = nothing_is_locked,
+    .flush = device_flush,
+    .read = request_read_blocks,
+    .write = request_write_blocks,
+};

@@ -1,16 +1,12 @@
 /* Extended attribute blocks. */
+#include "rms/common/xab.h"
 #include "base/vmstime.h"
 #include "disk/header.h"
-#include "rms/rms.h"
 
 #include <errno.h>
 #include <unistd.h>
 
 enum { MOST_XABS = 1024, DEFAULT_PROTECTION = 0xFFFF };
-
-static Address next_xab(Address xab) {
-    return peek32(xab + XAB$L_NXT);
-}
 
 static size_t least_length(unsigned code) {
     switch (code) {
@@ -28,7 +24,7 @@ static size_t least_length(unsigned code) {
 
 Status xabs_check(Address fab) {
     unsigned count = 0;
-    for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
+    EACH_XAB(xab, fab) {
         poke32(fab + FAB$L_STV, xab);
         if (!vms_probe(xab, 8, true) || ++count > MOST_XABS)
             return RMS$_XAB;
@@ -37,6 +33,8 @@ Status xabs_check(Address fab) {
             return RMS$_COD;
         if (peek8(xab + XAB$B_BLN) < least || !vms_probe(xab, least, true))
             return RMS$_XAB;
+        if (peek8(xab + XAB$B_COD) == XAB$C_ITM)
+            TRY(xab_items_check(xab));
     }
     poke32(fab + FAB$L_STV, 0);
     return RMS$_NORMAL;
@@ -57,7 +55,7 @@ static void fill_header(Address xab, const RecordFormat *attributes, off_t size)
 /* Unless it was given a date, a file counts as created when it was last written, as a new version
  * would be. */
 void xabs_fill(Address fab, const RecordFormat *attributes, const struct stat *facts, bool dates) {
-    for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
+    EACH_XAB(xab, fab) {
         unsigned code = peek8(xab + XAB$B_COD);
         if (dates && (code == XAB$C_DAT || code == XAB$C_RDT)) {
             poke16(xab + XAB$W_RVN, 1);
@@ -99,7 +97,7 @@ bool set_revision(int fd, int64_t time) {
 }
 
 void xabs_take(Address fab, File *file) {
-    for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
+    EACH_XAB(xab, fab) {
         unsigned code = peek8(xab + XAB$B_COD);
         if (code == XAB$C_FHC && file->attributes.format != FAB$C_FIX)
             file->attributes.longest = peek16(xab + XAB$W_LRL);
@@ -111,7 +109,7 @@ void xabs_take(Address fab, File *file) {
 }
 
 Status xabs_apply(Address fab, int fd, bool creating) {
-    for (Address xab = peek32(fab + FAB$L_XAB); xab; xab = next_xab(xab)) {
+    EACH_XAB(xab, fab) {
         unsigned code = peek8(xab + XAB$B_COD);
         if ((code == XAB$C_PRO && !set_protection(xab, fd)) ||
             (code == XAB$C_RDT && !creating && !set_revision(fd, (VmsTime)peek64(xab + XAB$Q_RDT))))

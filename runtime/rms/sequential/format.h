@@ -1,7 +1,7 @@
 /* How records lie in a file, for each format. */
 #pragma once
 
-#include "rms/rms.h"
+#include "rms/sequential/sequential.h"
 
 typedef struct {
     Text data;         /* in the file's buffer; a VFC record's control bytes come first */

@@ -1,6 +1,8 @@
-/* One buffer serves a file for reading anywhere and for appending. */
+/* Fills and empties a file's buffer. */
+#include "rms/sequential/buffer.h"
+
 #include "host/signals.h"
-#include "rms/rms.h"
+#include "host/streams.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,6 +14,7 @@ static bool failed(Buffer *buffer) {
 }
 
 static void move_to(Buffer *buffer, off_t offset) {
+    INVARIANT(buffer->clean == buffer->filled);
     buffer->base = offset;
     buffer->filled = buffer->clean = 0;
 }
@@ -68,6 +71,7 @@ static bool write_pending(Buffer *buffer, size_t limit) {
 
 /* After a failure the data stays, so that $CLOSE reports the loss as well. */
 bool buffer_flush(Buffer *buffer) {
+    buffer_check(buffer);
     if (buffer->clean == buffer->filled)
         return true;
     signals_hold();
@@ -76,12 +80,13 @@ bool buffer_flush(Buffer *buffer) {
     if (!written)
         buffer->whole = buffer->filled;
     signals_release();
+    buffer_check(buffer);
     return written;
 }
 
 void buffer_rescue(Buffer *buffer) {
     if (buffer->whole > buffer->clean)
-        write_pending(buffer, buffer->whole);
+        write_pending(buffer, buffer->filled = buffer->whole);
 }
 
 Text buffer_fill(Buffer *buffer, off_t offset, size_t wanted) {

@@ -1,0 +1,3 @@
+#include "host/state.h"
+
+CleanupState cleanup_state;

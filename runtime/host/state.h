@@ -1,0 +1,6 @@
+#pragma once
+
+typedef struct {
+    struct Cleanup *latest;
+} CleanupState;
+extern CleanupState cleanup_state;

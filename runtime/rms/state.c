@@ -1,0 +1,4 @@
+#include "rms/state.h"
+
+RmsState rms_state;
+SearchState search_state;
