@@ -78,7 +78,7 @@ __attribute__((no_sanitize("undefined"))) void sb_alpha_call_c(const AlphaCall *
     SignatureResult result = call->site ? call->site->result : RESULT_QUADWORD;
     bool is_floating = result == RESULT_S || result == RESULT_T;
     Results results = {0};
-    sb_leave_for_c();
+    size_t entries = sb_leave_for_c();
     if (is_floating) {
         uint64_t bits = bits_of(result == RESULT_S ? CALL(float, function, host)
                                                    : CALL(double, function, host));
@@ -86,7 +86,7 @@ __attribute__((no_sanitize("undefined"))) void sb_alpha_call_c(const AlphaCall *
     } else {
         results = CALL(Results, function, host);
     }
-    sb_back_from_c();
+    sb_back_from_c(entries);
     bool is_longword = result == RESULT_LONGWORD || result == RESULT_UNSIGNED_LONGWORD;
     if (!is_floating)
         sb_cpu.r[0] = is_longword ? (uint64_t)(int64_t)(int32_t)results.integer : results.integer;

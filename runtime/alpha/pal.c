@@ -48,9 +48,18 @@ static void write_bytes(uint64_t place, uint64_t value, size_t width) {
     memcpy((void *)(uintptr_t)place, &value, width);
 }
 
+/* A queue function changes nothing unless it can change every link. */
+static void probe_link(uint64_t place) {
+    volatile char *byte = (volatile char *)(uintptr_t)place;
+    *byte = *byte;
+}
+
 static void insert_absolute(size_t width, bool deferred) {
     uint64_t before = deferred ? read_link(argument(0), width) : argument(0), entry = argument(1);
     uint64_t after = read_link(before, width);
+    probe_link(before);
+    probe_link(after + width);
+    probe_link(entry + width);
     write_bytes(entry, after, width);
     write_bytes(entry + width, before, width);
     write_bytes(after + width, entry, width);
@@ -61,6 +70,7 @@ static void insert_absolute(size_t width, bool deferred) {
 static void remove_absolute(size_t width, bool deferred) {
     uint64_t entry = deferred ? read_link(argument(0), width) : argument(0);
     uint64_t after = read_link(entry, width), before = read_link(entry + width, width);
+    probe_link(after + width);
     write_bytes(before, after, width);
     write_bytes(after + width, before, width);
     sb_cpu.r[0] = entry == before ? UINT64_MAX : after != before;

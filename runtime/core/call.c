@@ -34,11 +34,11 @@ __attribute__((no_sanitize("undefined"))) static void call_c(Address routine, Ar
     for (unsigned i = 0; i < count; i++)
         values[i] = sb_wide_argument(args, i + 1);
     bool wide = sb_cpu.wide_list == args;
-    sb_leave_for_c();
+    size_t entries = sb_leave_for_c();
     uint64_t result = count <= 8 ? function(FOUR(values, 0), FOUR(values, 4))
                                  : function(SIXTY_FOUR(values, 0), SIXTY_FOUR(values, 64),
                                             SIXTY_FOUR(values, 128), SIXTY_FOUR(values, 192));
-    sb_back_from_c();
+    sb_back_from_c(entries);
     set_register(0, (uint32_t)result);
     set_register(1, (uint32_t)(result >> 32));
     if (wide)

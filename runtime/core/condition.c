@@ -122,7 +122,8 @@ static _Noreturn void continue_elsewhere(Address pc) {
 }
 
 static bool differs_from(const Cpu *raiser) {
-    return memcmp(sb_cpu.r, raiser->r, sizeof sb_cpu.r) != 0 || sb_psl(&sb_cpu) != sb_psl(raiser);
+    return memcmp(sb_cpu.r, raiser->r, sizeof sb_cpu.r) != 0 ||
+           memcmp(sb_cpu.f, raiser->f, sizeof sb_cpu.f) != 0 || sb_psl(&sb_cpu) != sb_psl(raiser);
 }
 
 void sb_raise(unsigned count, const uint32_t *vector, Address pc, bool is_exact) {
@@ -170,9 +171,9 @@ static void signal_arguments(Args args, bool stop) {
 }
 
 /* R0 and R1 come back as the handlers left them in the mechanism array. */
-ROUTINE(LIB$SIGNAL) {
+QUADWORD_ROUTINE(LIB$SIGNAL) {
     signal_arguments(args, false);
-    return (Status)sb_cpu.r[0];
+    return sb_cpu.r[0];
 }
 
 ROUTINE(LIB$STOP) {

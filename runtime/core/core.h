@@ -38,15 +38,18 @@ static inline void set_register(unsigned number, uint32_t value) {
 
 /* Defines a routine for CALLS and CALLG. The body sees `args` and returns R0:
  *     ROUTINE(LIB$LEN) { return peek16(arg(args, 1)); } */
-#define ROUTINE(name)                                                                              \
-    static Status name##_body(Args args);                                                          \
+#define ROUTINE(name) DEFINE_ROUTINE(name, Status, int32_t)
+/* The same for one that returns all 64 bits of R0. */
+#define QUADWORD_ROUTINE(name) DEFINE_ROUTINE(name, uint64_t, int64_t)
+
+#define DEFINE_ROUTINE(name, Result, Signed)                                                       \
+    static Result name##_body(Args args);                                                          \
     uint64_t name##_call(Args args) __asm__(#name ".call");                                        \
     uint64_t name##_call(Args args) {                                                              \
-        set_register(0, name##_body(args));                                                        \
-        return sb_cpu.r[0];                                                                        \
+        return sb_cpu.r[0] = (uint64_t)(int64_t)(Signed)name##_body(args);                         \
     }                                                                                              \
     REGISTER_ENTRY(name, ENTRY_KIND_CALL, name##_call);                                            \
-    static Status name##_body(__attribute__((unused)) Args args)
+    static Result name##_body(__attribute__((unused)) Args args)
 
 /* Defines a routine for JSB. The body reads and sets sb_cpu.r, and leaves the stack alone. */
 #define JSB_ROUTINE(name)                                                                          \
@@ -61,8 +64,8 @@ Status vms_calls(Address routine, unsigned count, const uint32_t *arguments);
     vms_calls((routine), sizeof((uint32_t[]){__VA_ARGS__}) / 4, (uint32_t[]){__VA_ARGS__})
 
 /* Calls a routine as an AST. As on a VAX, it may change those of R2 to R11 that its mask leaves
- * out; everything else is preserved. */
-void vms_interrupt(Address routine, unsigned count, const uint32_t *arguments);
+ * out, and R0, R1 and the PC in its argument list; everything else is preserved. */
+void vms_interrupt(Address routine, uint32_t parameter);
 bool vms_in_interrupt(void);
 
 bool vms_in_macro_code(const void *signal_context);

@@ -111,19 +111,32 @@ static void on_fault(int number, siginfo_t *info, void *context) {
     uint32_t vector[] = {SS$_ACCVIO, was_write(context) ? REASON_WRITE : 0,
                          address_of(info->si_addr)};
     Turn turn;
-    sb_take_turn(&turn);
+    sb_take_turn_for_fault(&turn);
     bool is_exact = sb_cpu.at && !sb_is_first_version(pc_of(context));
     sb_raise(3, vector, (Address)(is_exact ? sb_cpu.at : pc_of(context)), is_exact);
     sb_end_turn(&turn);
 }
 
 /* Handlers run on a stack of their own, since the fault may be the overflow of the native one. */
-void sb_catch_faults(size_t stack_size) {
-    stack_t stack = {.ss_size = stack_size};
+void *sb_make_signal_stack(void) {
+    stack_t stack;
+    if (sigaltstack(NULL, &stack) != 0 || !(stack.ss_flags & SS_DISABLE))
+        return NULL;
+    stack = (stack_t){.ss_size = sb_signal_stack_size()};
     stack.ss_sp = mmap(NULL, stack.ss_size, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (stack.ss_sp != MAP_FAILED)
-        sigaltstack(&stack, NULL);
+    return stack.ss_sp != MAP_FAILED && sigaltstack(&stack, NULL) == 0 ? stack.ss_sp : NULL;
+}
+
+void sb_drop_signal_stack(void *stack) {
+    if (stack && sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, NULL) == 0)
+        munmap(stack, sb_signal_stack_size());
+}
+
+/* The first thread's stack replaces any smaller one that a sanitizer has given it. */
+void sb_catch_faults(void) {
+    sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, NULL);
+    sb_make_signal_stack();
     struct sigaction action = {.sa_sigaction = on_fault,
                                .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
     sigaction(SIGSEGV, &action, NULL);

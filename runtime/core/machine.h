@@ -98,6 +98,7 @@ void sb_set_psw(uint32_t psw);
 /* Moves SP to a stack of its own, for when the interrupted code's SP is not known. The caller
  * lowers sb_machine.stack_level and restores SP afterwards. */
 void sb_take_spare_stack(void);
+size_t sb_signal_stack_size(void);
 
 /* threads.c */
 typedef struct Turn {
@@ -107,16 +108,20 @@ typedef struct Turn {
 } Turn;
 /* Bracket a call from C, which waits for its turn. */
 void sb_take_turn(Turn *turn);
+void sb_take_turn_for_fault(Turn *turn);
 void sb_end_turn(const Turn *turn);
 /* Bracket a call to C. */
-void sb_leave_for_c(void);
-void sb_back_from_c(void);
+size_t sb_leave_for_c(void);
+void sb_back_from_c(size_t entries);
 /* How many of this thread's calls from C have not returned. */
 unsigned sb_entries_from_c(void);
 void sb_abandon_entries_from_c(unsigned left);
 
 /* exception.c */
-void sb_catch_faults(size_t stack_size);
+void sb_catch_faults(void);
+/* Gives the thread a stack for signal handlers. Returns NULL if it has one, or cannot have one. */
+void *sb_make_signal_stack(void);
+void sb_drop_signal_stack(void *stack);
 
 /* condition.c */
 /* Signals a hardware condition; `vector` lacks the PC and PSL. Returns if a handler continues with

@@ -73,7 +73,7 @@ void sb_load_module(const InitialData *rows, uint32_t count) {
         map_stacks();
         sb_cpu.r[CPU_SP] = stack_top - STACK_SLACK;
         sb_cpu.ap = stack_top - STACK_SLACK;
-        sb_catch_faults((size_t)SIGNAL_UNITS * unit);
+        sb_catch_faults();
     }
     sb_copy_initial_data(rows, count);
 }
@@ -82,4 +82,8 @@ void sb_take_spare_stack(void) {
     if (sb_machine.stack_level == SPARE_STACKS)
         sb_fatal("NESTED", "exceptions and ASTs are nested more than %d deep", SPARE_STACKS);
     sb_cpu.r[CPU_SP] = stack_top + ++sb_machine.stack_level * unit - STACK_SLACK;
+}
+
+size_t sb_signal_stack_size(void) {
+    return (size_t)SIGNAL_UNITS * unit;
 }

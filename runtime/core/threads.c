@@ -4,17 +4,34 @@
  * be waiting for a thread that it has just made. A borrower runs on top of the lender's stack. */
 #include "core/machine.h"
 
+#include "base/vec.h"
+
 #include <pthread.h>
 #include <sys/single_threaded.h>
 
+/* The machine as a call from C found it. C may leave the call by longjmp, so this is not kept on
+ * the native stack. */
+typedef struct EntryFromC {
+    uintptr_t native_frame;
+    Machine machine;
+    Saved *saved;
+    uint64_t registers[SAVED_REGISTERS - 2], ap, fp, sp;
+    bool was_held;
+} EntryFromC;
+
+/* Stands for a native frame that cannot be compared with the earlier ones. */
+#define ON_SIGNAL_STACK UINTPTR_MAX
+
 static pthread_mutex_t machine_lock = PTHREAD_MUTEX_INITIALIZER;
 static unsigned threads_inside;
+static pthread_key_t thread_end;
 static _Thread_local struct {
-    unsigned entries;
+    VEC(EntryFromC) entries;
+    void *signal_stack;
     bool holds, lends;
 } self;
 
-void sb_back_from_c(void) {
+static void take_hold(void) {
     if (!self.holds)
         pthread_mutex_lock(&machine_lock);
     self.holds = true;
@@ -25,20 +42,71 @@ static void let_go(void) {
     pthread_mutex_unlock(&machine_lock);
 }
 
-void sb_leave_for_c(void) {
-    sb_cpu.at = 0;
-    if (self.lends && self.entries == 1)
+static void end_thread(void *unused) {
+    (void)unused;
+    if (self.holds)
         let_go();
+    sb_drop_signal_stack(self.signal_stack);
+    VEC_FREE(&self.entries);
 }
 
-void sb_take_turn(Turn *turn) {
+static void begin_thread(void) {
+    static bool has_key;
+    if (!has_key)
+        has_key = pthread_key_create(&thread_end, end_thread) == 0;
+    if (has_key)
+        pthread_setspecific(thread_end, &self);
+    self.signal_stack = sb_make_signal_stack();
+}
+
+/* Leaves the first `left` entries. Returns whether the outermost of the others found a hold. */
+static bool undo_entries(size_t left) {
+    const EntryFromC *entry = &self.entries.items[left];
+    memcpy(&sb_cpu.r[2], entry->registers, sizeof entry->registers);
+    sb_cpu.ap = entry->ap;
+    sb_cpu.fp = entry->fp;
+    sb_cpu.r[CPU_SP] = entry->sp;
+    sb_cpu.saved = entry->saved;
+    sb_machine = entry->machine;
+    self.entries.count = left;
+    threads_inside -= !left;
+    return entry->was_held;
+}
+
+size_t sb_leave_for_c(void) {
+    sb_cpu.at = 0;
+    if (self.lends && self.entries.count == 1)
+        let_go();
+    return self.entries.count;
+}
+
+void sb_back_from_c(size_t entries) {
+    take_hold();
+    if (self.entries.count > entries)
+        undo_entries(entries);
+}
+
+static void begin_turn(Turn *turn, uintptr_t native_frame) {
+    size_t left = self.entries.count;
     turn->was_held = self.holds;
-    sb_back_from_c();
-    turn->borrows = !self.entries && threads_inside;
-    if (!self.entries++) {
+    take_hold();
+    if (!self.entries.items)
+        begin_thread();
+    while (left && native_frame != ON_SIGNAL_STACK &&
+           self.entries.items[left - 1].native_frame <= native_frame)
+        left--;
+    if (left < self.entries.count)
+        turn->was_held = undo_entries(left);
+    turn->borrows = !left && threads_inside;
+    if (!left) {
         self.lends = __libc_single_threaded;
         threads_inside++;
     }
+    VEC_RESERVE(&self.entries, left + 1);
+    EntryFromC *entry = &self.entries.items[self.entries.count++];
+    *entry = (EntryFromC){native_frame, sb_machine, sb_cpu.saved,     {0},
+                          sb_cpu.ap,    sb_cpu.fp,  sb_cpu.r[CPU_SP], turn->was_held};
+    memcpy(entry->registers, &sb_cpu.r[2], sizeof entry->registers);
     if (!turn->borrows)
         return;
     turn->cpu = sb_cpu;
@@ -48,21 +116,30 @@ void sb_take_turn(Turn *turn) {
     sb_machine.signal = NULL;
 }
 
+/* An earlier entry that is no higher on the native stack has been left by longjmp. */
+void sb_take_turn(Turn *turn) {
+    begin_turn(turn, (uintptr_t)__builtin_frame_address(0));
+}
+
+void sb_take_turn_for_fault(Turn *turn) {
+    begin_turn(turn, ON_SIGNAL_STACK);
+}
+
 void sb_end_turn(const Turn *turn) {
     if (turn->borrows) {
         sb_cpu = turn->cpu;
         sb_machine = turn->machine;
     }
-    if (!--self.entries)
+    if (!--self.entries.count)
         threads_inside--;
     if (!turn->was_held)
         let_go();
 }
 
 unsigned sb_entries_from_c(void) {
-    return self.entries;
+    return (unsigned)self.entries.count;
 }
 
 void sb_abandon_entries_from_c(unsigned left) {
-    self.entries = left;
+    self.entries.count = left;
 }

@@ -138,16 +138,13 @@ void ast_queue(Address routine, uint32_t parameter) {
         VEC_PUSH(&asts, (Ast){routine, parameter});
 }
 
-/* An AST routine gets its parameter, R0, R1, the PC and the PSL. */
 static void deliver_asts(void) {
     while (next_ast < asts.count && !asts_disabled && !vms_in_interrupt()) {
         Ast ast = asts.items[next_ast++];
         if (next_ast == asts.count)
             next_ast = asts.count = 0;
         schedule_alarm();
-        vms_interrupt(ast.routine, 5,
-                      (uint32_t[]){ast.parameter, sb_cpu.r[0], sb_cpu.r[1], sb_cpu.pc,
-                                   PSL$M_CURMOD | PSL$M_PRVMOD});
+        vms_interrupt(ast.routine, ast.parameter);
     }
 }
 

@@ -40,6 +40,7 @@ TRICKS = [
     ("MOVL #9,-4(AP)", "R2", 9),
     ("MOVAL 4(AP),R0|DECL -4(R0)", "(SP)", 200),
     ("SUBL3 SP,AP,R0", "R0", 24),
+    ("MOVAB -4(FP),R0|SUBL3 R0,AP,R0", "R0", 28),
     ("SUBL #4,SP|MOVQ PAIR,-4(FP)|TSTL @#0", "R0", 12),
     ("SUBL #4,SP|PUSHR #^X3C|MOVC3 #8,PAIR,-4(FP)|TSTL @#0", "R0", 12),
 ]

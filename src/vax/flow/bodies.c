@@ -102,6 +102,11 @@ static void study_operands(Flow *flow, Routine *routine, Step *step) {
         }
         routine->uses_ap |=
             operand->index == REG_AP || (has_base && operand->reg == REG_AP && argument < 0);
+        /* Arithmetic on AP may lead to the frame, or measure it. */
+        if (operand->mode == MODE_REGISTER && operand->reg == REG_AP &&
+            step->reads & REGISTER_BIT(REG_AP) && !(step->writes & REGISTER_BIT(REG_AP)) &&
+            (step->family == FAMILY_subtract || step->family == FAMILY_compare))
+            need_watching(flow, routine, ROUTINE_OPEN);
         if (has_base && operand->reg == REG_FP)
             study_frame_use(flow, routine, step, i);
     }

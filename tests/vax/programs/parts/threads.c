@@ -1,10 +1,15 @@
 #include <pthread.h>
+#include <setjmp.h>
 #include <spitbrook.h>
 
-enum { THREADS = 4, CALLS = 2000 };
+enum { THREADS = 4, CALLS = 2000, JUMPS = 200000, ACCVIO = 12 };
 
 SPITBROOK_ROUTINE(ECHO);
+SPITBROOK_ROUTINE(IS_JUMPED_OVER);
+SPITBROOK_ROUTINE(OVERFLOWS);
 int run_threads(void);
+int jump_over_macro(void);
+void jump(void);
 
 static _Atomic int wrong, next;
 
@@ -13,6 +18,7 @@ static void *work(void *unused) {
         int value = ++next;
         wrong += spitbrook_call(ECHO, value) != value || spitbrook_register(0) != value;
     }
+    wrong += spitbrook_call(OVERFLOWS) != ACCVIO;
     return unused;
 }
 
@@ -24,4 +30,18 @@ int run_threads(void) {
     for (int i = 0; i < THREADS; i++)
         pthread_join(threads[i], NULL);
     return wrong;
+}
+
+static jmp_buf landing;
+
+void jump(void) {
+    longjmp(landing, 1);
+}
+
+int jump_over_macro(void) {
+    static int jumps;
+    setjmp(landing);
+    if (jumps++ < JUMPS)
+        spitbrook_call(IS_JUMPED_OVER);
+    return jumps - 1;
 }
