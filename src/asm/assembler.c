@@ -251,6 +251,7 @@ void module_free(Module *module) {
     VEC_FREE(&module->psects);
     VEC_FREE(&module->symbols);
     VEC_FREE(&module->calls);
+    VEC_FREE(&module->measured);
     VEC_FREE(&module->files);
     VEC_FREE(&module->texts);
     arena_free(&module->arena);

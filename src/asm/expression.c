@@ -55,9 +55,13 @@ Expr asm_combine(Assembler *as, ExprKind kind, Expr left, Expr right, Location w
         return left;
     }
     int64_t value = narrow(as, apply(kind, left.value, right.value));
-    if ((by_constant && left.kind == EXPR_CONSTANT) ||
-        (kind == EXPR_SUBTRACT && expr_same_base(left, right)))
+    if (by_constant && left.kind == EXPR_CONSTANT)
         return expr_constant(value);
+    if (kind == EXPR_SUBTRACT && expr_same_base(left, right)) {
+        if (left.kind == EXPR_PSECT && left.psect->flags & PSECT_EXE)
+            VEC_PUSH(&as->module->measured, left);
+        return expr_constant(value);
+    }
     if (by_constant && has_base(left) && (kind == EXPR_ADD || kind == EXPR_SUBTRACT)) {
         left.value = value;
         return left;

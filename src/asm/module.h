@@ -145,6 +145,7 @@ typedef struct Module {
     VEC(Psect *) psects;
     VEC(Symbol *) symbols; /* in order of first mention, local labels included */
     VEC(CallNote) calls;
+    VEC(Expr) measured;    /* places that were folded into their distance from another */
     bool transfer_is_data; /* no procedure is described there, and its psect holds no code */
     bool abandoned;        /* a limit was passed, and what follows is incomplete */
     bool has_transfer;     /* .END named where the program starts */

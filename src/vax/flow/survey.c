@@ -30,6 +30,8 @@ void flow_survey(const Flow *flow, Survey *survey) {
                 note_value(flow, survey, &operand->value);
         }
     }
+    VEC_EACH(place, &module->measured)
+        note_value(flow, survey, place);
     VEC_EACH(psect, &module->psects)
         VEC_EACH(fixup, &(*psect)->fixups)
             if (!fixup->in_instruction)
