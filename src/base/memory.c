@@ -7,7 +7,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+static _Thread_local MemoryRescue *current_rescue;
+
+MemoryRescue *memory_set_rescue(MemoryRescue *rescue) {
+    MemoryRescue *former = current_rescue;
+    current_rescue = rescue;
+    return former;
+}
+
 void out_of_memory(void) {
+    MemoryRescue *rescue = memory_set_rescue(NULL);
+    if (rescue)
+        rescue->escape(rescue);
     fprintf(stderr, "%s: error: out of memory\n", program_invocation_short_name);
     errno = ENOMEM;
     exit(1);

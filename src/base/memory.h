@@ -6,6 +6,14 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
+/* Where a failed allocation goes instead, for code that is part of someone else's program. */
+typedef struct MemoryRescue {
+    void (*escape)(struct MemoryRescue *rescue); /* runs with no rescue set, and does not return */
+} MemoryRescue;
+
+/* For this thread; NULL is none. Returns the one that it replaces. */
+MemoryRescue *memory_set_rescue(MemoryRescue *rescue);
+
 /* Exit handlers find ENOMEM in errno. */
 _Noreturn void out_of_memory(void);
 

@@ -14,8 +14,10 @@
 static inline void *vec_grown(void *items, size_t *capacity, size_t needed, size_t item_size) {
     if (needed <= *capacity)
         return items;
-    *capacity = needed > *capacity * 2 ? needed + 3 : *capacity * 2;
-    return xrealloc(items, *capacity * item_size);
+    size_t grown = needed > *capacity * 2 ? needed + 3 : *capacity * 2;
+    items = xrealloc(items, grown * item_size);
+    *capacity = grown; /* only now, since a failed allocation may be survived */
+    return items;
 }
 
 /* Makes room for `total` items in all. */

@@ -1,5 +1,5 @@
 /* eve: the EVE editor, which is TPU with the EVE section file. */
-#include "tpu/session.h"
+#include "tpu/command/session.h"
 
 int main(int argc, char **argv) {
     (void)argc;

@@ -1,5 +1,5 @@
 /* tpu: runs DECTPU programs, in batch or on the screen. */
-#include "tpu/session.h"
+#include "tpu/command/session.h"
 
 int main(int argc, char **argv) {
     (void)argc;

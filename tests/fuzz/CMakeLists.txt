@@ -17,5 +17,5 @@ add_fuzzer(fao LIBRARIES base SEEDS seeds/*.fao)
 add_fuzzer(tpu LIBRARIES tpu_engine SEEDS ../tpu/*.tpu ../../lib/eve/edt.tpu)
 add_fuzzer(tpu_section LIBRARIES tpu_engine SEEDS seeds/*.tpu_section
            ../tpu/released/*.tpu_section)
-add_fuzzer(tpu_journal LIBRARIES tpu_engine SEEDS ../tpu/released/*.tpu_journal
+add_fuzzer(tpu_journal LIBRARIES tpu_engine terminal SEEDS ../tpu/released/*.tpu_journal
            ../tpu/released/*.tjl)

@@ -1,7 +1,7 @@
 /* The TPU compiler. What compiles is also run, briefly, with no way to reach files or programs. */
 #include "tpu/builtin/builtin.h"
 #include "tpu/compiler/compiler.h"
-#include "tpu/session.h"
+#include "tpu/engine.h"
 #include "tpu/vm/run.h"
 
 #include <sys/time.h>
@@ -44,29 +44,29 @@ static void confine(Tpu *tpu) {
     replace(tpu, "GET_INFO", get_info_within);
 }
 
+static Tpu *volatile running;
+
 static void stop(int number) {
     (void)number;
-    tpu_signals.hangup = tpu_signals.interrupt = tpu_signals.any = 1;
+    tpu_hang_up(running);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static bool is_silenced;
-    is_silenced = is_silenced || freopen("/dev/null", "w", stdout);
     Invocation invocation = {0};
-    Tpu *tpu = session_create(&invocation);
+    Tpu *tpu = tpu_create(&(TpuHost){0}, &invocation);
     Bytes source = {0};
     Value program;
     confine(tpu);
     utf8_add_foreign(&source, (const char *)data, size);
     if (compile_source(tpu, bytes_text(&source), source.length, "input", &program)) {
+        running = tpu;
         signal(SIGVTALRM, stop);
         setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_usec = RUN_MICROSECONDS}, NULL);
         vm_run_action(tpu, program);
         setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);
-        tpu_signals = (Signals){0};
         release(program);
     }
     bytes_free(&source);
-    session_free(tpu);
+    tpu_free(tpu);
     return 0;
 }

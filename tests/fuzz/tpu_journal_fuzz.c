@@ -1,6 +1,6 @@
 /* The readers of buffer-change and keystroke journals, and the decoder of a terminal's keys. */
 #include "terminal/keys.h"
-#include "tpu/screen/keymap.h"
+#include "tpu/keys/keymap.h"
 #include "tpu/text/document.h"
 
 static void replay(RecordReader file) {

@@ -1,14 +1,12 @@
 /* The reader of section files. What it accepts is compiled, saved and loaded again. */
 #include "tpu/compiler/compiler.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/section.h"
-#include "tpu/session.h"
+#include "tpu/engine.h"
+#include "tpu/keys/keymap.h"
+#include "tpu/section/section.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    static bool is_silenced;
-    is_silenced = is_silenced || freopen("/dev/null", "w", stdout);
     Invocation invocation = {0};
-    Tpu *tpu = session_create(&invocation);
+    Tpu *tpu = tpu_create(&(TpuHost){0}, &invocation);
     Bytes saved = {0};
     if (!section_read(tpu, (const char *)data, size)) {
         section_write(tpu, &saved);
@@ -17,11 +15,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         VEC_EACH(map, &tpu->keys->maps)
             VEC_EACH(binding, &(*map)->bindings)
                 binding_action(tpu, binding);
-        session_free(tpu);
-        tpu = session_create(&invocation);
+        tpu_free(tpu);
+        tpu = tpu_create(&(TpuHost){0}, &invocation);
         section_read(tpu, saved.data, saved.length);
     }
     bytes_free(&saved);
-    session_free(tpu);
+    tpu_free(tpu);
     return 0;
 }

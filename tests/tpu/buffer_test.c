@@ -1,8 +1,8 @@
 /* Edits a buffer at random beside a naive model: a flat array, whose every marker and range is
  * moved by hand. Then undoes it all. */
 #include "random.h"
-#include "tpu/edit/buffer.h"
-#include "tpu/session.h"
+#include "tpu/core/buffer.h"
+#include "tpu/engine.h"
 
 #include <setjmp.h>
 
@@ -94,7 +94,7 @@ static void follows_the_model(void **state) {
     for (uint64_t round = 1; round <= 3; round++) {
         uint64_t seed = round;
         Invocation invocation = {0};
-        Tpu *tpu = session_create(&invocation);
+        Tpu *tpu = tpu_create(&(TpuHost){0}, &invocation);
         Buffer *buffer = buffer_create(tpu, "B", 1, NULL);
         Model model = {0};
         model_insert(&model, 0, "first\n", 6);
@@ -115,7 +115,7 @@ static void follows_the_model(void **state) {
         for (int i = 0; i < REGIONS; i++)
             release(model.regions[i]);
         bytes_free(&model.text);
-        session_free(tpu);
+        tpu_free(tpu);
     }
 }
 

@@ -1,7 +1,7 @@
 /* FILE_PARSE and FILE_SEARCH, and what EVE needs for names that are typed. */
 #include "tpu/builtin/builtin.h"
-#include "tpu/edit/file.h"
-#include "tpu/edit/outside.h"
+#include "tpu/io/file.h"
+#include "tpu/io/outside.h"
 
 #include <errno.h>
 #include <sys/stat.h>

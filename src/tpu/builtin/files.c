@@ -1,7 +1,6 @@
 /* Buffers and files, and leaving the editor. */
 #include "tpu/builtin/builtin.h"
-#include "tpu/edit/file.h"
-#include "tpu/screen/screen.h"
+#include "tpu/io/file.h"
 
 DEFINE_BUILTIN(create_buffer) {
     const String *name = as_string(call->arguments[0]);
@@ -69,11 +68,10 @@ DEFINE_BUILTIN(read_file) {
  * an empty string if it is not to be written. */
 static Value write_as_usual(Tpu *tpu, Value subject, bool pads_margins) {
     Buffer *buffer = extent_of(subject).buffer;
-    bool asks = !*file_destination(buffer) && screen_is_open(tpu->screen);
+    bool asks = !*file_destination(buffer) && has_console(tpu);
     char *prompt = xformat("Type filename for buffer %s (press RETURN to not write it): ",
                            buffer_name(buffer));
-    Value file =
-        asks ? screen_read_line(tpu, prompt, INT32_MAX) : string_of(file_destination(buffer));
+    Value file = asks ? ask_line(tpu, prompt, INT32_MAX) : string_of(file_destination(buffer));
     free(prompt);
     if (!as_string(file)->length || tpu->unwind)
         assign(&file, empty_string(tpu));
@@ -91,7 +89,7 @@ DEFINE_BUILTIN(write_file) {
     Value path = *named ? file_write(tpu, extent_of(subject), named, FILE_NAMED,
                                      has_type(subject, TYPE_BUFFER), pads_margins)
                         : write_as_usual(tpu, subject, pads_margins);
-    if (path && !as_string(path)->length && !screen_is_open(tpu->screen))
+    if (path && !as_string(path)->length && !has_console(tpu))
         tpu_signal_because(tpu, "the buffer has no file name", MSG_OPENOUT,
                            buffer_name(extent_of(subject).buffer));
     return path ? path : empty_string(tpu);
@@ -115,7 +113,7 @@ DEFINE_BUILTIN(exit) {
             continue;
         Value path = write_as_usual(tpu, object_value(buffer), true);
         release(path);
-        if (!path && !screen_is_open(tpu->screen))
+        if (!path && !has_console(tpu))
             tpu_signal(tpu, MSG_EXITFAIL);
         if (tpu->unwind || !path)
             return ZERO;
@@ -131,8 +129,8 @@ DEFINE_BUILTIN(quit) {
         return ZERO;
     EACH_BUFFER(buffer, tpu)
         loses_changes |= needs_writing(buffer);
-    if (loses_changes && integer_argument(call, 0, true) && screen_is_open(tpu->screen) &&
-        !screen_confirm(tpu, tpu_messages[MSG_REALLYQUIT].text))
+    if (loses_changes && integer_argument(call, 0, true) && has_console(tpu) &&
+        !ask_yes(tpu, tpu_messages[MSG_REALLYQUIT].text))
         return tpu_signal(tpu, MSG_CANCELQUIT);
     tpu->ending = severity;
     tpu_unwind(tpu, UNWIND_EXIT);

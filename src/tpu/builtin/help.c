@@ -2,9 +2,9 @@
 #include "base/helpfile.h"
 #include "tpu/builtin/builtin.h"
 #include "tpu/builtin/info.h"
-#include "tpu/edit/file.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/screen/screen.h"
+#include "tpu/io/file.h"
+#include "tpu/keys/keymap.h"
+#include "tpu/window/window.h"
 
 /* ---- HELP_TEXT ---- */
 
@@ -69,10 +69,10 @@ DEFINE_BUILTIN(help_text) {
     do {
         describe_topic(&help, as_string(topic), &text);
         replace_contents(buffer, &text);
-        if (!as_integer(call->arguments[2]) || !screen_is_open(tpu->screen))
+        if (!as_integer(call->arguments[2]) || !has_console(tpu))
             break;
-        screen_update(tpu, NULL);
-        assign(&topic, screen_read_line(tpu, "Topic? ", INT32_MAX));
+        console_update(tpu, NULL);
+        assign(&topic, ask_line(tpu, "Topic? ", INT32_MAX));
     } while (as_string(topic)->length && !tpu->unwind);
     release(topic);
     help_free(&help);
@@ -127,7 +127,7 @@ static bool show_class(const Tpu *tpu, Keyword class, Bytes *text) {
         return true;
     case KW_WINDOW:
     case KW_WINDOWS:
-        VEC_EACH(window, &tpu->screen->windows)
+        VEC_EACH(window, &tpu->layout->windows)
             show_window(*window, text);
         return true;
     case KW_KEY_MAP:
@@ -144,12 +144,12 @@ static bool show_class(const Tpu *tpu, Keyword class, Bytes *text) {
     case KW_PROCEDURES:
     case KW_VARIABLES: show_names(tpu, class, text); return true;
     case KW_SCREEN:
-        bytes_printf(text, "Screen: %d rows of %d columns\n", tpu->screen->length,
-                     tpu->screen->width);
+        bytes_printf(text, "Screen: %d rows of %d columns\n", tpu->layout->length,
+                     tpu->layout->width);
         return true;
     case KW_SUMMARY:
         bytes_printf(text, "Spitbrook TPU %s: %zu buffers, %zu windows, %zu names\n",
-                     SPITBROOK_VERSION, tpu->buffers.count, tpu->screen->windows.count,
+                     SPITBROOK_VERSION, tpu->buffers.count, tpu->layout->windows.count,
                      tpu->symbols.all.count);
         return true;
     default: return false;
@@ -182,7 +182,7 @@ DEFINE_BUILTIN(show) {
         replace_contents(as_object(buffer), &text);
         if (has_type(window, TYPE_WINDOW))
             window_map(tpu, as_object(window), as_object(buffer));
-    } else if (screen_is_open(tpu->screen)) {
+    } else if (has_console(tpu)) {
         tpu_signal(tpu, MSG_NOSHOWBUF);
     } else if (text.length) {
         message_show(tpu, text.data, text.length - (text.data[text.length - 1] == '\n'),

@@ -2,8 +2,8 @@
 #include "tpu/builtin/info.h"
 
 #include "tpu/compiler/compiler.h"
-#include "tpu/edit/file.h"
-#include "tpu/edit/outside.h"
+#include "tpu/io/file.h"
+#include "tpu/io/outside.h"
 
 #include <unistd.h>
 
@@ -132,7 +132,7 @@ static Value info_of_system(Tpu *tpu, Item item) {
     case ITEM_COLUMN_MOVE_VERTICAL: return integer_value(settings->column_move_vertical);
     case ITEM_DEFAULT_DIRECTORY: return default_directory();
     case ITEM_DISPLAY: return integer_value(tpu->invocation->display);
-    case ITEM_ENABLE_RESIZE: return integer_value(tpu->screen->resize_action != ZERO);
+    case ITEM_ENABLE_RESIZE: return integer_value(tpu->layout->resize_action != ZERO);
     case ITEM_FACILITY_NAME: return retain(settings->facility_name);
     case ITEM_INFORMATIONAL: return integer_value(settings->informational);
     case ITEM_JOURNALING_FREQUENCY: return integer_value(settings->journaling_frequency);
@@ -146,13 +146,13 @@ static Value info_of_system(Tpu *tpu, Item item) {
     case ITEM_PAD_OVERSTRUCK_TABS: return integer_value(settings->pad_overstruck_tabs);
     case ITEM_RECORD_MODE: return keyword_value(settings->record_mode);
     case ITEM_RECOVER: return integer_value(tpu->keys->queued.count && !tpu->keys->queue_is_pasted);
-    case ITEM_RESIZE_ACTION: return retain(tpu->screen->resize_action);
+    case ITEM_RESIZE_ACTION: return retain(tpu->layout->resize_action);
     case ITEM_SECTION_FILE: return name_or_empty(tpu->invocation->section.file);
     case ITEM_SHIFT_KEY: return keyword_value(current_key_map_list(tpu)->shift_key);
     case ITEM_SUCCESS: return integer_value(settings->success);
     case ITEM_SYSTEM_DEFAULT: return keyword_value(KW_STREAM_LF);
-    case ITEM_TIMED_MESSAGE: return retain(tpu->screen->timer_text);
-    case ITEM_TIMER: return integer_value(tpu->screen->shows_timer);
+    case ITEM_TIMED_MESSAGE: return retain(tpu->layout->timer_text);
+    case ITEM_TIMER: return integer_value(tpu->layout->shows_timer);
     case ITEM_TRACEBACK: return integer_value(settings->traceback);
     case ITEM_UPDATE: return integer_value(DEC_UPDATE);
     case ITEM_VERSION: return integer_value(DEC_VERSION);

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "tpu/builtin/builtin.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/screen/screen.h"
+#include "tpu/keys/keymap.h"
+#include "tpu/window/window.h"
 
 typedef enum {
 #define ITEM(name) ITEM_##name,

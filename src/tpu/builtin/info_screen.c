@@ -2,7 +2,7 @@
 #include "tpu/builtin/info.h"
 
 Value info_of_screen(Tpu *tpu, Item item) {
-    const Screen *screen = tpu->screen;
+    const Layout *layout = tpu->layout;
     switch (item) {
     case ITEM_ANSI_CRT:
     case ITEM_AVO:
@@ -12,7 +12,7 @@ Value info_of_screen(Tpu *tpu, Item item) {
     case ITEM_EIGHTBIT:
     case ITEM_JUMP_SCROLL:
     case ITEM_SCROLL:
-    case ITEM_VT200: return integer_value(screen_is_open(screen));
+    case ITEM_VT200: return integer_value(has_console(tpu));
     case ITEM_DEC_CRT3:
     case ITEM_DEC_CRT4:
     case ITEM_DECWINDOWS:
@@ -43,45 +43,45 @@ Value info_of_screen(Tpu *tpu, Item item) {
     case ITEM_AUTO_REPEAT: return integer_value(tpu->settings.auto_repeat);
     case ITEM_CROSS_WINDOW_BOUNDS: return integer_value(tpu->settings.cross_window_bounds);
     case ITEM_CURRENT_COLUMN:
-        return screen->current ? builtin_current_column(tpu, NULL) : integer_value(1);
+        return layout->current ? builtin_current_column(tpu, NULL) : integer_value(1);
     case ITEM_CURRENT_ROW: return builtin_current_row(tpu, NULL);
     case ITEM_DETACHED_ACTION:
-        return screen->detached_action ? retain(screen->detached_action) : UNSPECIFIED;
-    case ITEM_DETACHED_REASON: return integer_value(screen_detached_reason(tpu));
+        return layout->detached_action ? retain(layout->detached_action) : UNSPECIFIED;
+    case ITEM_DETACHED_REASON: return integer_value(cursor_detached_reason(tpu));
     case ITEM_LENGTH:
     case ITEM_NEW_LENGTH:
-    case ITEM_VISIBLE_LENGTH: return integer_value(screen->length);
+    case ITEM_VISIBLE_LENGTH: return integer_value(layout->length);
     case ITEM_WIDTH:
-    case ITEM_NEW_WIDTH: return integer_value(screen->width);
+    case ITEM_NEW_WIDTH: return integer_value(layout->width);
     case ITEM_LINE_EDITING: return keyword_value(KW_INSERT);
-    case ITEM_MOUSE: return integer_value(screen->tracks_mouse);
-    case ITEM_OLD_LENGTH: return integer_value(screen->old_length);
-    case ITEM_OLD_WIDTH: return integer_value(screen->old_width);
-    case ITEM_ORIGINAL_LENGTH: return integer_value(screen->original_length);
-    case ITEM_ORIGINAL_WIDTH: return integer_value(screen->original_width);
-    case ITEM_PROMPT_LENGTH: return integer_value(screen->prompt_length);
-    case ITEM_PROMPT_ROW: return integer_value(screen->prompt_row);
-    case ITEM_SCREEN_UPDATE: return integer_value(screen->updates);
+    case ITEM_MOUSE: return integer_value(layout->tracks_mouse);
+    case ITEM_OLD_LENGTH: return integer_value(layout->old_length);
+    case ITEM_OLD_WIDTH: return integer_value(layout->old_width);
+    case ITEM_ORIGINAL_LENGTH: return integer_value(layout->original_length);
+    case ITEM_ORIGINAL_WIDTH: return integer_value(layout->original_width);
+    case ITEM_PROMPT_LENGTH: return integer_value(layout->prompt_length);
+    case ITEM_PROMPT_ROW: return integer_value(layout->prompt_row);
+    case ITEM_SCREEN_UPDATE: return integer_value(layout->updates);
     default: return NOT_UNDERSTOOD;
     }
 }
 
 /* ---- Windows ---- */
 
-static size_t place_in_list(const Screen *screen, const Window *window) {
-    size_t cursor = screen->windows.count;
-    while (cursor && screen->windows.items[cursor - 1] != window)
+static size_t place_in_list(const Layout *layout, const Window *window) {
+    size_t cursor = layout->windows.count;
+    while (cursor && layout->windows.items[cursor - 1] != window)
         cursor--;
     return cursor;
 }
 
 Value info_of_windows(Tpu *tpu, Item item) {
-    Screen *screen = tpu->screen;
+    Layout *layout = tpu->layout;
     if (item == ITEM_CURRENT)
-        screen->window_cursor = place_in_list(screen, screen->current);
-    else if (!info_step(item, screen->windows.count, &screen->window_cursor))
+        layout->window_cursor = place_in_list(layout, layout->current);
+    else if (!info_step(item, layout->windows.count, &layout->window_cursor))
         return NOT_UNDERSTOOD;
-    return object_or_zero(ENTRY_AT(&screen->windows, screen->window_cursor));
+    return object_or_zero(ENTRY_AT(&layout->windows, layout->window_cursor));
 }
 
 /* 0 for none, and 1 for several. */
@@ -100,15 +100,15 @@ static Value info_of_video(const Window *window, Item item) {
     case ITEM_STATUS_VIDEO: return keyword_of_video(status);
     case ITEM_NO_VIDEO: return integer_value(!window->video);
     case ITEM_NO_VIDEO_STATUS: return integer_value(!status);
-    case ITEM_BLINK_VIDEO: return integer_value(!!(window->video & VIDEO_BLINK));
-    case ITEM_BLINK_STATUS: return integer_value(!!(status & VIDEO_BLINK));
-    case ITEM_BOLD_VIDEO: return integer_value(!!(window->video & VIDEO_BOLD));
-    case ITEM_BOLD_STATUS: return integer_value(!!(status & VIDEO_BOLD));
-    case ITEM_REVERSE_VIDEO: return integer_value(!!(window->video & VIDEO_REVERSE));
-    case ITEM_REVERSE_STATUS: return integer_value(!!(status & VIDEO_REVERSE));
-    case ITEM_UNDERLINE_VIDEO: return integer_value(!!(window->video & VIDEO_UNDERLINE));
-    case ITEM_UNDERLINE_STATUS: return integer_value(!!(status & VIDEO_UNDERLINE));
-    case ITEM_SPECIAL_GRAPHICS_STATUS: return integer_value(!!(status & VIDEO_GRAPHICS));
+    case ITEM_BLINK_VIDEO: return integer_value(!!(window->video & TPU_VIDEO_BLINK));
+    case ITEM_BLINK_STATUS: return integer_value(!!(status & TPU_VIDEO_BLINK));
+    case ITEM_BOLD_VIDEO: return integer_value(!!(window->video & TPU_VIDEO_BOLD));
+    case ITEM_BOLD_STATUS: return integer_value(!!(status & TPU_VIDEO_BOLD));
+    case ITEM_REVERSE_VIDEO: return integer_value(!!(window->video & TPU_VIDEO_REVERSE));
+    case ITEM_REVERSE_STATUS: return integer_value(!!(status & TPU_VIDEO_REVERSE));
+    case ITEM_UNDERLINE_VIDEO: return integer_value(!!(window->video & TPU_VIDEO_UNDERLINE));
+    case ITEM_UNDERLINE_STATUS: return integer_value(!!(status & TPU_VIDEO_UNDERLINE));
+    case ITEM_SPECIAL_GRAPHICS_STATUS: return integer_value(!!(status & TPU_VIDEO_GRAPHICS));
     default: return NOT_UNDERSTOOD;
     }
 }
@@ -118,7 +118,7 @@ static Value measure_window(Tpu *tpu, const Call *call, const Window *window, It
     Keyword part = keyword_argument(call, 2, KW_WINDOW);
     Rows rows = {window->top, window->length - window->has_status_line, window->has_status_line};
     if (part == KW_VISIBLE_WINDOW || part == KW_VISIBLE_TEXT)
-        rows = window_rows(tpu->screen, window);
+        rows = window_rows(tpu->layout, window);
     else if (part != KW_WINDOW && part != KW_TEXT)
         return bad_keyword(tpu, call, 2);
     int32_t length =
@@ -135,19 +135,19 @@ static Value info_of_cursor(Tpu *tpu, Window *window, Item item) {
         return info_of_video(window, item);
     if (!window->buffer)
         return tpu_signal(tpu, MSG_WINDNOTMAPPED);
-    Place cursor = window_cursor(tpu->screen, window);
+    Place cursor = window_cursor(tpu->layout, window);
     if (is_of_place)
         return info_of_place(window->buffer, cursor, item);
     return integer_value(item == ITEM_CURRENT_ROW
-                             ? window_follow_cursor(tpu->screen, window)
+                             ? window_follow_cursor(tpu->layout, window)
                              : place_column(window->buffer, cursor) - window->shift);
 }
 
 Value info_of_window(Tpu *tpu, const Call *call, Item item) {
-    Screen *screen = tpu->screen;
+    Layout *layout = tpu->layout;
     Window *window = as_object(call->arguments[0]);
     Rows rows =
-        item >= ITEM_VISIBLE && item <= ITEM_VISIBLE_TOP ? window_rows(screen, window) : (Rows){0};
+        item >= ITEM_VISIBLE && item <= ITEM_VISIBLE_TOP ? window_rows(layout, window) : (Rows){0};
     switch (item) {
     case ITEM_TOP:
     case ITEM_BOTTOM:
@@ -159,9 +159,9 @@ Value info_of_window(Tpu *tpu, const Call *call, Item item) {
     case ITEM_RIGHT:
     case ITEM_WIDTH: return integer_value(window->width);
     case ITEM_NEXT:
-        return object_or_zero(ENTRY_AT(&screen->windows, place_in_list(screen, window) + 1));
+        return object_or_zero(ENTRY_AT(&layout->windows, place_in_list(layout, window) + 1));
     case ITEM_PREVIOUS:
-        return object_or_zero(ENTRY_AT(&screen->windows, place_in_list(screen, window) - 1));
+        return object_or_zero(ENTRY_AT(&layout->windows, place_in_list(layout, window) - 1));
     case ITEM_ORIGINAL_TOP: return integer_value(window->original_top);
     case ITEM_ORIGINAL_LENGTH: return integer_value(window->original_length);
     case ITEM_ORIGINAL_BOTTOM:
@@ -208,7 +208,7 @@ Value info_of_key(Tpu *tpu, Keyword key, Item item) {
                    : ZERO;
     case ITEM_WINDOW:
         return key_is_mouse(key)
-                   ? object_or_zero(window_on_row(tpu->screen, tpu->screen->mouse.row))
+                   ? object_or_zero(window_on_row(tpu->layout, tpu->layout->mouse.row))
                    : ZERO;
     default: return NOT_UNDERSTOOD;
     }

@@ -1,6 +1,6 @@
 /* GET_INFO for buffers, markers, ranges and journals. */
 #include "tpu/builtin/info.h"
-#include "tpu/edit/file.h"
+#include "tpu/io/file.h"
 
 #include "base/vmstime.h"
 
@@ -77,7 +77,7 @@ static Value text_at_point(Tpu *tpu, Buffer *buffer, Item item) {
 
 static Value count_windows(const Tpu *tpu, const Buffer *buffer) {
     int32_t count = 0;
-    VEC_EACH(window, &tpu->screen->windows)
+    VEC_EACH(window, &tpu->layout->windows)
         count += (*window)->buffer == buffer;
     return integer_value(count);
 }

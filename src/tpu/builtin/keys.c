@@ -1,9 +1,8 @@
 /* Keys: naming, defining, reading, learning and journaling them. */
 #include "tpu/builtin/builtin.h"
 #include "tpu/builtin/info.h"
-#include "tpu/edit/file.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/screen/screen.h"
+#include "tpu/io/file.h"
+#include "tpu/keys/keymap.h"
 
 /* The key that KEY_NAME starts from, or NO_KEYWORD after a signal. */
 static Keyword plain_key(Tpu *tpu, Value value) {
@@ -190,18 +189,18 @@ DEFINE_BUILTIN(lookup_key) {
 /* ---- Reading ---- */
 
 DEFINE_BUILTIN(last_key) {
-    return tpu->keys->last ? keyword_value(tpu->keys->last) : ZERO;
+    return tpu->last_key ? keyword_value(tpu->last_key) : ZERO;
 }
 
 DEFINE_BUILTIN(read_key) {
-    if (!screen_is_open(tpu->screen))
+    if (!has_console(tpu))
         return tpu_signal(tpu, MSG_REQUIRESTERM);
     Keyword key = keys_read(tpu, true, true);
     return key ? keyword_value(key) : ZERO;
 }
 
 DEFINE_BUILTIN(read_char) {
-    if (!screen_is_open(tpu->screen))
+    if (!has_console(tpu))
         return tpu_signal(tpu, MSG_REQUIRESTERM);
     Keyword key = keys_read(tpu, false, true);
     char bytes[UTF8_MAX];
@@ -216,7 +215,7 @@ DEFINE_BUILTIN(read_line) {
     int32_t limit = integer_argument(call, 1, INT32_MAX);
     if (!integer_is_within(tpu, limit, 0, INT32_MAX))
         return empty_string(tpu);
-    return screen_read_line(tpu, text_argument(call, 0, ""), limit);
+    return ask_line(tpu, text_argument(call, 0, ""), limit);
 }
 
 /* ---- Learning ---- */
@@ -239,8 +238,7 @@ DEFINE_BUILTIN(learn_end) {
     Keys *keys = tpu->keys;
     if (!keys->is_learning)
         return tpu_signal(tpu, MSG_NOTLEARNING);
-    Learn *learn = xmalloc(sizeof *learn);
-    *learn = (Learn){NEW_OBJECT(TYPE_LEARN), keys->learned};
+    Learn *learn = learn_create(keys->learned);
     learn->keys.count = keys->learned_before_key;
     keys->learned = (KeySequence){0};
     keys->is_learning = false;
@@ -248,14 +246,14 @@ DEFINE_BUILTIN(learn_end) {
 }
 
 DEFINE_BUILTIN(learn_abort) {
-    return integer_value(learn_abort(tpu->keys));
+    return integer_value(replays_abort(tpu));
 }
 
 DEFINE_BUILTIN(journal_open) {
     char path[FILESPEC_PATH_SIZE];
     if (!file_locate(text_argument(call, 0, ""), ".tjl", true, path))
         tpu_signal_errno(tpu, MSG_JRNLOPENERR, path);
-    else if (screen_is_open(tpu->screen) && keys_open_journal(tpu, path))
+    else if (has_console(tpu) && keys_open_journal(tpu, path))
         return string_of_path(keys_journal_path(tpu->keys));
     return empty_string(tpu);
 }

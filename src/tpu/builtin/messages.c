@@ -1,7 +1,7 @@
 /* FAO, MESSAGE and MESSAGE_TEXT, and the words that describe the last error. */
 #include "base/fao.h"
 #include "tpu/builtin/builtin.h"
-#include "tpu/vm/operator.h"
+#include "tpu/core/operator.h"
 
 /* ---- FAO ---- */
 

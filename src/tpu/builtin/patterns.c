@@ -118,7 +118,7 @@ static inline Buffer *plan_search(Tpu *tpu, const Call *call, Search *search) {
 }
 
 static inline Value find(Tpu *tpu, const Call *call, bool is_quiet) {
-    Search search = {.stop = &tpu_signals.interrupt};
+    Search search = {.stop = &tpu->alerts.interrupt};
     Buffer *buffer = plan_search(tpu, call, &search);
     if (!buffer)
         return ZERO;
@@ -126,7 +126,7 @@ static inline Value find(Tpu *tpu, const Call *call, bool is_quiet) {
     Value pattern = call->arguments[0], result = ZERO;
     if (pattern_search(pattern, &search))
         result = range_create(buffer, search.from, search.to, KW_NONE);
-    else if (!is_quiet && !tpu_signals.interrupt)
+    else if (!is_quiet && !tpu->alerts.interrupt)
         tpu_signal(tpu, MSG_STRNOTFOUND);
     if (search.captures.items) {
         retain(pattern); /* it may be in one of the variables */

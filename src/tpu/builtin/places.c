@@ -1,6 +1,6 @@
 /* The editing point, markers and ranges: where things are, and moving about. */
 #include "tpu/builtin/builtin.h"
-#include "tpu/screen/screen.h"
+#include "tpu/window/window.h"
 
 /* ---- What is at the editing point ---- */
 
@@ -126,16 +126,16 @@ static size_t landmark(Buffer *buffer, Keyword keyword) {
 }
 
 static Value position_at_mouse(Tpu *tpu) {
-    Screen *screen = tpu->screen;
-    Window *window = window_on_row(screen, screen->mouse.row);
+    Layout *layout = tpu->layout;
+    Window *window = window_on_row(layout, layout->mouse.row);
     if (!window)
-        return tpu_signal(tpu, screen->mouse.row ? MSG_NOWINDOW : MSG_MOUSEINV);
-    Rows rows = window_rows(screen, window);
+        return tpu_signal(tpu, layout->mouse.row ? MSG_NOWINDOW : MSG_MOUSEINV);
+    Rows rows = window_rows(layout, window);
     window_enter(tpu, window);
-    if (screen->mouse.row >= rows.top && screen->mouse.row < rows.top + rows.text_rows &&
-        screen->mouse.column > 0)
+    if (layout->mouse.row >= rows.top && layout->mouse.row < rows.top + rows.text_rows &&
+        layout->mouse.column > 0)
         buffer_set_point(window->buffer,
-                         window_place_at(screen, window, screen->mouse.row, screen->mouse.column));
+                         window_place_at(layout, window, layout->mouse.row, layout->mouse.column));
     return ZERO;
 }
 

@@ -2,12 +2,12 @@
 #include "base/replace.h"
 #include "tpu/builtin/builtin.h"
 #include "tpu/builtin/info.h"
-#include "tpu/edit/file.h"
-#include "tpu/edit/outside.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/screen/screen.h"
-#include "tpu/section.h"
+#include "tpu/io/file.h"
+#include "tpu/io/outside.h"
+#include "tpu/keys/keymap.h"
+#include "tpu/section/section.h"
 #include "tpu/vm/run.h"
+#include "tpu/window/window.h"
 
 DEFINE_BUILTIN(compile) {
     Value program;
@@ -143,7 +143,7 @@ DEFINE_BUILTIN(create_array) {
 }
 
 static void delete_buffer(Tpu *tpu, Buffer *buffer) {
-    VEC_EACH(window, &tpu->screen->windows)
+    VEC_EACH(window, &tpu->layout->windows)
         if ((*window)->buffer == buffer)
             window_unmap(tpu, *window);
     for (size_t i = tpu->outside->processes.count; i--;)

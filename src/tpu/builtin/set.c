@@ -1,6 +1,6 @@
 /* SET: finds the setting, and makes those that belong to the session as a whole. */
 #include "tpu/builtin/info.h"
-#include "tpu/edit/file.h"
+#include "tpu/io/file.h"
 
 #include <unistd.h>
 

@@ -12,51 +12,51 @@ static bool names_screen(Tpu *tpu, const Call *call) {
 /* ---- The screen ---- */
 
 DEFINE_SETTING(detached_action) {
-    return names_screen(tpu, call) ? set_action(tpu, &tpu->screen->detached_action, call, 2) : ZERO;
+    return names_screen(tpu, call) ? set_action(tpu, &tpu->layout->detached_action, call, 2) : ZERO;
 }
 
 DEFINE_SETTING(resize_action) {
     if (has_argument(call, 1) && is_keyword(call->arguments[1]))
         return as_keyword(call->arguments[1]) == KW_NONE
-                   ? set_action(tpu, &tpu->screen->resize_action, call, 2)
+                   ? set_action(tpu, &tpu->layout->resize_action, call, 2)
                    : bad_keyword(tpu, call, 1);
-    return set_action(tpu, &tpu->screen->resize_action, call, 1);
+    return set_action(tpu, &tpu->layout->resize_action, call, 1);
 }
 
 DEFINE_SETTING(height) {
-    if (names_screen(tpu, call) && as_integer(call->arguments[2]) != tpu->screen->length)
+    if (names_screen(tpu, call) && as_integer(call->arguments[2]) != tpu->layout->length)
         tpu_signal(tpu, MSG_BADLENGTHCHANGE);
     return ZERO;
 }
 
 DEFINE_SETTING(mouse) {
-    Value old = set_switch(&tpu->screen->tracks_mouse, call, 1);
-    if (screen_is_open(tpu->screen))
-        display_track_mouse(tpu->screen->display, tpu->screen->tracks_mouse);
+    Value old = set_switch(&tpu->layout->tracks_mouse, call, 1);
+    if (has_console(tpu))
+        tpu->console->track_mouse(tpu, tpu->layout->tracks_mouse);
     return old;
 }
 
 DEFINE_SETTING(prompt_area) {
-    Screen *screen = tpu->screen;
+    Layout *layout = tpu->layout;
     int32_t row = as_integer(call->arguments[1]), length = as_integer(call->arguments[2]);
-    if (row < 1 || row > screen->length)
-        return tpu_signal(tpu, MSG_BADFIRSTLINE, row, 1, screen->length);
-    if (length < 0 || length > screen->length - row + 1)
-        return tpu_signal(tpu, MSG_BADPROMPTLEN, length, 0, screen->length - row + 1);
-    screen->prompt_row = row;
-    screen->prompt_length = length;
-    screen->prompt_video = video_of_keyword(as_keyword(call->arguments[3]));
+    if (row < 1 || row > layout->length)
+        return tpu_signal(tpu, MSG_BADFIRSTLINE, row, 1, layout->length);
+    if (length < 0 || length > layout->length - row + 1)
+        return tpu_signal(tpu, MSG_BADPROMPTLEN, length, 0, layout->length - row + 1);
+    layout->prompt_row = row;
+    layout->prompt_length = length;
+    layout->prompt_video = video_of_keyword(as_keyword(call->arguments[3]));
     return ZERO;
 }
 
 DEFINE_SETTING(screen_update) {
-    return set_switch(&tpu->screen->updates, call, 1);
+    return set_switch(&tpu->layout->updates, call, 1);
 }
 
 DEFINE_SETTING(timer) {
     if (has_argument(call, 2))
-        assign(&tpu->screen->timer_text, retain(call->arguments[2]));
-    return set_switch(&tpu->screen->shows_timer, call, 1);
+        assign(&tpu->layout->timer_text, retain(call->arguments[2]));
+    return set_switch(&tpu->layout->shows_timer, call, 1);
 }
 
 /* ---- Windows ---- */
@@ -92,8 +92,8 @@ DEFINE_SETTING(scrolling) {
 static int with_video(int video, Keyword keyword) {
     return keyword == KW_NONE
                ? 0
-               : video |
-                     (keyword == KW_SPECIAL_GRAPHICS ? VIDEO_GRAPHICS : video_of_keyword(keyword));
+               : video | (keyword == KW_SPECIAL_GRAPHICS ? TPU_VIDEO_GRAPHICS
+                                                         : video_of_keyword(keyword));
 }
 
 DEFINE_SETTING(status_line) {
@@ -128,7 +128,7 @@ DEFINE_SETTING(width) {
     if (is_keyword(which) && as_keyword(which) != KW_ALL && !names_screen(tpu, call))
         return ZERO;
     if (integer_is_within(tpu, width, 1, MAX_MARGIN))
-        VEC_EACH(window, &tpu->screen->windows)
+        VEC_EACH(window, &tpu->layout->windows)
             if (which == keyword_value(KW_ALL) || which == object_value(*window))
                 (*window)->width = width;
     return ZERO;

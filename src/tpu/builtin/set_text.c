@@ -1,6 +1,6 @@
 /* SET for buffers and their lines. */
 #include "tpu/builtin/info.h"
-#include "tpu/edit/file.h"
+#include "tpu/io/file.h"
 
 static Buffer *buffer_of(const Call *call) {
     return as_object(call->arguments[1]);

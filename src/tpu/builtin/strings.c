@@ -1,7 +1,7 @@
 /* Strings and conversions: ASCII, INDEX, INT, LENGTH, STR and SUBSTR. */
 #include "tpu/builtin/builtin.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/vm/operator.h"
+#include "tpu/core/operator.h"
+#include "tpu/keys/keymap.h"
 
 static Value string_of_character(Tpu *tpu, uint32_t character) {
     char bytes[UTF8_MAX];

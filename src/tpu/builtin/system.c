@@ -1,9 +1,9 @@
 /* The system: subprocesses, the shell, the user's shared library, and sleeping. */
 #include "base/vmstime.h"
 #include "tpu/builtin/builtin.h"
-#include "tpu/edit/outside.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/screen/screen.h"
+#include "tpu/io/file.h"
+#include "tpu/io/outside.h"
+#include "tpu/keys/keymap.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -39,18 +39,23 @@ DEFINE_BUILTIN(send_eof) {
     return ZERO;
 }
 
+static int run_shell(Tpu *tpu, const char *command) {
+    if (tpu->host.run_shell)
+        return tpu->host.run_shell(tpu, command);
+    pid_t pid = shell_start(command);
+    return pid < 0 ? -1 : shell_wait(pid);
+}
+
 DEFINE_BUILTIN(spawn) {
     const char *command = text_argument(call, 0, "");
-    screen_lend_terminal(tpu);
-    int status = shell_run(*command ? command : NULL), error = errno;
-    screen_reclaim_terminal(tpu);
-    return status < 0 ? tpu_signal_because(tpu, strerror(error), MSG_CREATEFAIL) : ZERO;
+    journals_flush(tpu, true);
+    int status = run_shell(tpu, *command ? command : NULL);
+    return status < 0 ? tpu_signal_because(tpu, strerror(errno), MSG_CREATEFAIL) : ZERO;
 }
 
 /* The parent is the shell, and `fg` there comes back. */
 DEFINE_BUILTIN(attach) {
-    return screen_is_open(tpu->screen) && screen_suspend(tpu) ? ZERO
-                                                              : tpu_signal(tpu, MSG_NOPARENT);
+    return has_console(tpu) && tpu->console->suspend(tpu) ? ZERO : tpu_signal(tpu, MSG_NOPARENT);
 }
 
 /* ---- CALL_USER ---- */
@@ -105,6 +110,16 @@ static int64_t milliseconds_now(void) {
     return now.tv_sec * INT64_C(1000) + now.tv_nsec / 1000000;
 }
 
+static void pause_for(Tpu *tpu, int milliseconds) {
+    if (has_console(tpu)) {
+        tpu->console->wait(tpu, milliseconds);
+        return;
+    }
+    outside_wait(tpu, -1, milliseconds);
+    if (tpu->alerts.any)
+        tpu_attend(tpu);
+}
+
 /* A key ends the sleep. */
 DEFINE_BUILTIN(sleep) {
     Value how_long = call->arguments[0];
@@ -118,6 +133,6 @@ DEFINE_BUILTIN(sleep) {
     fflush(stdout);
     for (int64_t left;
          (left = end - milliseconds_now()) > 0 && !tpu->unwind && !keys_are_waiting(tpu);)
-        screen_wait(tpu, left < INT32_MAX ? (int)left : INT32_MAX);
+        pause_for(tpu, left < INT32_MAX ? (int)left : INT32_MAX);
     return ZERO;
 }

@@ -2,7 +2,7 @@
  * turns it into bytecode. The two passes let code use what is declared further down. */
 #pragma once
 
-#include "tpu/vm/tpu.h"
+#include "tpu/core/tpu.h"
 
 enum {
     MAX_LOCALS = 255, /* DEC's limit, and likewise for parameters */

@@ -1,9 +1,9 @@
 /* Parses expressions, and works out those that are constant. Patterns are folded too, which is how
  * one written inside a loop is built only once. */
-#include "tpu/builtin/builtin.h"
 #include "tpu/compiler/parser.h"
+#include "tpu/core/call.h"
+#include "tpu/core/operator.h"
 #include "tpu/text/utf8.h"
-#include "tpu/vm/operator.h"
 
 enum { MAX_CONSTANT_STRING = 65535 };
 
@@ -86,8 +86,7 @@ static bool can_fold(const Parser *parser, const Node *node) {
     if (node->kind == NODE_BUILTIN) {
         while (left && left->kind == NODE_CONSTANT)
             left = left->next;
-        return !left &&
-               (builtins[node->number].flags & PURE) >= (parser->needs_constant ? FOLDS : PURE);
+        return !left && (node->flags & PURE) >= (parser->needs_constant ? FOLDS : PURE);
     }
     if (left->kind != NODE_CONSTANT || (right && right->kind != NODE_CONSTANT))
         return false;
@@ -189,6 +188,8 @@ static Node *parse_name(Parser *parser) {
     if (node->kind == NODE_CONSTANT)
         return node;
     node->number = as_integer(value);
+    if (symbol->kind == SYMBOL_BUILTIN)
+        node->flags = parser->compilation->tpu->builtins[node->number].flags;
     node->kind = symbol->kind == SYMBOL_BUILTIN ? NODE_BUILTIN
                  : parser->token.kind == T_OPEN ? NODE_CALL
                                                 : NODE_GLOBAL;

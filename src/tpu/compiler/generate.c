@@ -1,7 +1,7 @@
 /* Turns a routine's tree into register bytecode. Variables and constants are operands in their own
  * right, so only the results of operations take temporaries, which are used as a stack. */
-#include "tpu/builtin/builtin.h"
 #include "tpu/compiler/tree.h"
+#include "tpu/core/call.h"
 
 typedef VEC(size_t) Jumps;
 
@@ -123,7 +123,7 @@ static Operand generate_argument(Generator *generator, const Node *node, bool ma
 
 static void generate_call(Generator *generator, const Node *node, Opcode opcode, Operand result) {
     bool is_builtin = node->kind == NODE_BUILTIN;
-    bool may_change = !is_builtin || builtins[node->number].flags & CHANGES_ARGUMENTS;
+    bool may_change = !is_builtin || node->flags & CHANGES_ARGUMENTS;
     VEC(Operand) operands = {0};
     Jumps loans = {0};
     for (const Node *argument = node->left; argument; argument = argument->next)
@@ -276,8 +276,8 @@ static bool is_sum(const Node *node) {
 /* Whether working it out can change no variable. */
 static bool is_harmless(const Node *node) {
     if (node->kind == NODE_CALL ||
-        (node->kind == NODE_BUILTIN && builtins[node->number].flags & CHANGES_ARGUMENTS) ||
-        (node->kind == NODE_BUILTIN && !(builtins[node->number].flags & FOLDS)) ||
+        (node->kind == NODE_BUILTIN && node->flags & CHANGES_ARGUMENTS) ||
+        (node->kind == NODE_BUILTIN && !(node->flags & FOLDS)) ||
         (node->kind == NODE_GLOBAL && !is_variable(node)))
         return false;
     for (const Node *operand = node->left; operand; operand = operand->next)

@@ -1,6 +1,6 @@
 /* Parses statements and declarations. */
 #include "tpu/compiler/parser.h"
-#include "tpu/vm/operator.h"
+#include "tpu/core/operator.h"
 
 static Node *parse_statements(Parser *parser);
 

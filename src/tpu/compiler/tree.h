@@ -2,7 +2,7 @@
 #pragma once
 
 #include "tpu/compiler/compiler.h"
-#include "tpu/vm/message.h"
+#include "tpu/core/message.h"
 
 typedef enum {
     NODE_CONSTANT, /* value */
@@ -30,6 +30,7 @@ typedef struct Node {
     NodeKind kind;
     Opcode opcode;
     uint32_t line, height, number;
+    int flags; /* a built-in's */
     Value value;
     Symbol *symbol;
     struct Node *left, *right, *other;

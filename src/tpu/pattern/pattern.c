@@ -34,11 +34,17 @@ static size_t length_of(Value part) {
     return has_type(part, TYPE_PATTERN) ? ((Pattern *)as_object(part))->length : 1;
 }
 
+static void finalise_pattern(Object *object) {
+    const Pattern *pattern = (Pattern *)object;
+    for (size_t i = 0; i < pattern->length; i++)
+        release(pattern->steps[i].text);
+}
+
 static Pattern *allocate(size_t length) {
     if (length > MAX_PATTERN_STEPS)
         return NULL;
     Pattern *pattern = xmalloc(sizeof *pattern + length * sizeof(Step));
-    *pattern = (Pattern){NEW_OBJECT(TYPE_PATTERN), 0};
+    *pattern = (Pattern){NEW_OBJECT(TYPE_PATTERN), finalise_pattern, 0};
     return pattern;
 }
 
@@ -126,9 +132,4 @@ bool patterns_equal(const Pattern *a, const Pattern *b) {
         if (!steps_equal(&a->steps[i], &b->steps[i]))
             return false;
     return a->length == b->length;
-}
-
-void pattern_destroy(Pattern *pattern) {
-    for (size_t i = 0; i < pattern->length; i++)
-        release(pattern->steps[i].text);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "tpu/text/text.h"
-#include "tpu/vm/code.h"
+#include "tpu/value/code.h"
 
 typedef enum {
     STEP_LITERAL,       /* the string `text` */
@@ -50,9 +50,11 @@ typedef struct Step {
 
 typedef struct Pattern {
     Object object;
+    Finaliser *finalise;
     uint32_t length;
     Step steps[];
 } Pattern;
+HAS_FINALISER(Pattern);
 
 enum { MAX_PATTERN_STEPS = 1 << 16 };
 
@@ -70,7 +72,6 @@ Value pattern_alternate(Value left, Value right);
 Value pattern_capture(Value part, CaptureTarget target);
 
 bool patterns_equal(const Pattern *a, const Pattern *b);
-void pattern_destroy(Pattern *pattern);
 
 /* ---- Searching ---- */
 

@@ -4,6 +4,11 @@
 
 #include <time.h>
 
+#define SAME_VIDEO(name) ((int)TPU_VIDEO_##name == (int)VIDEO_##name)
+_Static_assert(SAME_VIDEO(BOLD) && SAME_VIDEO(BLINK) && SAME_VIDEO(REVERSE) &&
+                   SAME_VIDEO(UNDERLINE) && SAME_VIDEO(GRAPHICS),
+               "the engine's attributes go to the display as they are");
+
 typedef struct Highlight {
     size_t from, to;
     int video;
@@ -18,17 +23,6 @@ typedef struct Pen {
     Cell cell; /* the last one painted, for characters that combine with it */
     int32_t cell_column;
 } Pen;
-
-int video_of_keyword(Keyword keyword) {
-    switch (keyword) {
-    case KW_NONE: return 0;
-    case KW_BOLD: return VIDEO_BOLD;
-    case KW_BLINK: return VIDEO_BLINK;
-    case KW_REVERSE: return VIDEO_REVERSE;
-    case KW_UNDERLINE: return VIDEO_UNDERLINE;
-    default: return -1;
-    }
-}
 
 /* The display knows only C0 and C1 as controls, so one of those stands for any other. */
 static uint32_t shown_for(uint32_t character) {
@@ -78,10 +72,10 @@ static void write_text(Pen *pen, const char *text, size_t length, int video) {
 
 int32_t screen_draw_text(Screen *screen, int32_t row, const char *text, size_t length, int video,
                          bool fills_row) {
-    Pen pen = {screen, .row = row, .column = 1, .width = screen->width};
+    Pen pen = {screen, .row = row, .column = 1, .width = screen->layout->width};
     display_clear_row(screen->display, row, fills_row ? video : 0);
     write_text(&pen, text, length, video);
-    return pen.column < screen->width ? pen.column : screen->width;
+    return pen.column < screen->layout->width ? pen.column : screen->layout->width;
 }
 
 /* ---- Windows ---- */
@@ -94,7 +88,7 @@ static void find_highlights(const Screen *screen, const Window *window, size_t f
     for (const Region *region = buffer->regions[1]; region; region = region->next) {
         Extent extent = extent_of(object_value(region));
         if (region == buffer->selection) {
-            size_t cursor = window_cursor(screen, window).at;
+            size_t cursor = window_cursor(screen->layout, window).at;
             *(cursor < extent.from ? &extent.from : &extent.to) = cursor;
         } else if (region->object.type == TYPE_MARKER) {
             extent.to++;
@@ -129,8 +123,8 @@ static void draw_status_line(Screen *screen, const Window *window, int32_t row) 
 }
 
 static void draw_window(Screen *screen, Window *window) {
-    Rows rows = window_rows(screen, window);
-    window_follow_cursor(screen, window);
+    Rows rows = window_rows(screen->layout, window);
+    window_follow_cursor(screen->layout, window);
     size_t line = window_first_line(window), size = text_of(window->buffer)->size;
     Highlights highlights = {0};
     if (window->buffer->regions[1])
@@ -142,7 +136,7 @@ static void draw_window(Screen *screen, Window *window) {
                    row,
                    1,
                    window->shift,
-                   window->width < screen->width ? window->width : screen->width,
+                   window->width < screen->layout->width ? window->width : screen->layout->width,
                    .shows_tabs = window->text_mode == KW_GRAPHIC_TABS};
         const String *end_text = as_string(window->buffer->eob_text);
         display_clear_row(screen->display, row, window->is_padded ? window->video : 0);
@@ -159,9 +153,9 @@ static void draw_window(Screen *screen, Window *window) {
 
 /* Where no window shows the messages, the latest goes on the last row until a key is pressed. */
 static void draw_loose_message(Tpu *tpu) {
-    Screen *screen = tpu->screen;
+    Screen *screen = screen_of(tpu);
     Value buffer = global_value(&tpu->symbols, "MESSAGE_BUFFER");
-    VEC_EACH(window, &screen->windows)
+    VEC_EACH(window, &screen->layout->windows)
         if ((*window)->buffer && object_value((*window)->buffer) == buffer)
             return;
     const Bytes *messages = &screen->recent_messages;
@@ -170,34 +164,36 @@ static void draw_loose_message(Tpu *tpu) {
     const char *end = messages->data + messages->length - 1,
                *start = memrchr(messages->data, '\n', end - messages->data);
     start = start ? start + 1 : messages->data;
-    screen_draw_text(screen, screen->length, start, end - start, 0, false);
+    screen_draw_text(screen, screen->layout->length, start, end - start, 0, false);
 }
 
 static void show(Tpu *tpu) {
-    Screen *screen = tpu->screen;
-    Window *window = screen->current;
+    Screen *screen = screen_of(tpu);
+    Window *window = screen->layout->current;
     int32_t row = 1, column = 1;
     if (window) {
-        row = window_follow_cursor(screen, window);
-        column = place_column(window->buffer, window_cursor(screen, window)) - window->shift;
+        row = window_follow_cursor(screen->layout, window);
+        column =
+            place_column(window->buffer, window_cursor(screen->layout, window)) - window->shift;
     }
     draw_loose_message(tpu);
     display_show(screen->display, row,
-                 column < 1               ? 1
-                 : column > screen->width ? screen->width
-                                          : column);
+                 column < 1                       ? 1
+                 : column > screen->layout->width ? screen->layout->width
+                                                  : column);
 }
 
 void screen_update(Tpu *tpu, Window *window) {
-    Screen *screen = tpu->screen;
-    if (!screen_is_open(screen) || !screen->updates)
+    Screen *screen = screen_of(tpu);
+    if (!screen->layout->updates)
         return;
-    for (int32_t row = 1; (!window || screen->needs_repaint) && row <= screen->length; row++)
+    for (int32_t row = 1;
+         (!window || screen->layout->needs_repaint) && row <= screen->layout->length; row++)
         display_clear_row(screen->display, row, 0);
-    VEC_EACH(each, &screen->windows)
-        if ((*each)->buffer && (!window || screen->needs_repaint || *each == window))
+    VEC_EACH(each, &screen->layout->windows)
+        if ((*each)->buffer && (!window || screen->layout->needs_repaint || *each == window))
             draw_window(screen, *each);
-    screen->needs_repaint = false;
+    screen->layout->needs_repaint = false;
     show(tpu);
 }
 
@@ -212,16 +208,16 @@ static Keyword action_for(const Settings *settings, MessageSeverity severity) {
 static void flash(Tpu *tpu, Window *window) {
     struct timespec rest = {.tv_nsec = 500000000};
     window->video ^= VIDEO_REVERSE;
-    draw_window(tpu->screen, window);
+    draw_window(screen_of(tpu), window);
     show(tpu);
-    while (nanosleep(&rest, &rest) != 0 && !tpu_signals.interrupt) {
+    while (nanosleep(&rest, &rest) != 0 && !tpu->alerts.interrupt) {
     }
     window->video ^= VIDEO_REVERSE;
 }
 
 void screen_show_message(Tpu *tpu, const char *text, size_t length, MessageSeverity severity) {
     enum { MOST_KEPT = 1 << 12 };
-    Screen *screen = tpu->screen;
+    Screen *screen = screen_of(tpu);
     if (screen->recent_messages.length > MOST_KEPT || !length)
         bytes_truncate(&screen->recent_messages, 0);
     if (length) {
@@ -229,19 +225,20 @@ void screen_show_message(Tpu *tpu, const char *text, size_t length, MessageSever
         bytes_add_char(&screen->recent_messages, '\n');
     }
     Value buffer = global_value(&tpu->symbols, "MESSAGE_BUFFER");
-    VEC_EACH(item, &screen->windows) {
+    VEC_EACH(item, &screen->layout->windows) {
         Window *window = *item;
-        if (!window->buffer || object_value(window->buffer) != buffer || window == screen->current)
+        if (!window->buffer || object_value(window->buffer) != buffer ||
+            window == screen->layout->current)
             continue;
         Text *lines = text_of(window->buffer);
         marks_move(&window->buffer->document.marks, &window->cursor,
                    text_line_start(lines, lines->size - 1));
-        if (screen->updates && length && action_for(&tpu->settings, severity) == KW_REVERSE)
+        if (screen->layout->updates && length && action_for(&tpu->settings, severity) == KW_REVERSE)
             flash(tpu, window);
-        if (screen->updates)
+        if (screen->layout->updates)
             draw_window(screen, window);
     }
-    if (screen->updates)
+    if (screen->layout->updates)
         show(tpu);
     if (length && (tpu->settings.bell_all || action_for(&tpu->settings, severity) == KW_BELL))
         display_bell(screen->display);

@@ -1,27 +1,6 @@
-/* Reads a line: in the prompt area with simple editing, or in batch from standard input. */
-#include "tpu/screen/keymap.h"
+/* Reads a line in the prompt area, with simple editing. */
+#include "tpu/keys/keymap.h"
 #include "tpu/screen/screen.h"
-
-#include <stdio.h>
-#include <unistd.h>
-
-static Value read_standard_input(Tpu *tpu, const char *prompt, int32_t limit) {
-    if (isatty(STDIN_FILENO))
-        fputs(prompt, stdout);
-    fflush(stdout);
-    char *line = NULL;
-    size_t capacity = 0;
-    ssize_t length = getline(&line, &capacity, stdin);
-    tpu->keys->last = length < 0 ? KW_CTRL_Z_KEY : KW_RET_KEY;
-    while (length > 0 && (line[length - 1] == '\n' || line[length - 1] == '\r'))
-        length--;
-    Bytes text = {0};
-    if (length > 0)
-        utf8_add_foreign(&text, line, length);
-    bytes_truncate(&text, utf8_skip(bytes_text(&text), text.length, limit));
-    free(line);
-    return string_from_bytes(&text);
-}
 
 /* The prompt and the answer are one text, of which the first `start` bytes cannot be edited. */
 typedef struct Line {
@@ -60,53 +39,47 @@ static bool edit_line(Line *line, Keyword key) {
 }
 
 static void draw_line(Screen *screen, const Line *line) {
-    int32_t row = screen->prompt_length && screen->prompt_row <= screen->length ? screen->prompt_row
-                                                                                : screen->length;
-    size_t characters = utf8_count(line->text.data, line->cursor), room = screen->width - 1;
+    int32_t row =
+        screen->layout->prompt_length && screen->layout->prompt_row <= screen->layout->length
+            ? screen->layout->prompt_row
+            : screen->layout->length;
+    size_t characters = utf8_count(line->text.data, line->cursor), room = screen->layout->width - 1;
     size_t hidden =
         utf8_skip(line->text.data, line->cursor, characters > room ? characters - room : 0);
     const char *shown = line->text.data + hidden;
     int32_t column = screen_draw_text(screen, row, shown, line->cursor - hidden, 0, false);
-    screen_draw_text(screen, row, shown, line->text.length - hidden, screen->prompt_video, false);
+    screen_draw_text(screen, row, shown, line->text.length - hidden, screen->layout->prompt_video,
+                     false);
     display_show(screen->display, row, column);
 }
 
 Value screen_read_line(Tpu *tpu, const char *prompt, int32_t limit) {
-    Screen *screen = tpu->screen;
-    if (!screen_is_open(screen))
-        return read_standard_input(tpu, prompt, limit);
+    Screen *screen = screen_of(tpu);
     Line line = {.start = strlen(prompt), .cursor = strlen(prompt)};
     bytes_add_text(&line.text, prompt);
-    if (screen->needs_repaint)
+    if (screen->layout->needs_repaint)
         screen_update(tpu, NULL);
     do {
         draw_line(screen, &line);
         if (utf8_count(line.text.data + line.start, line.text.length - line.start) >= (size_t)limit)
             break;
     } while (edit_line(&line, keys_read(tpu, true, false)));
-    screen->needs_repaint = true;
+    screen->layout->needs_repaint = true;
     Value answer = tpu_string(tpu, line.text.data + line.start, line.text.length - line.start);
     bytes_free(&line.text);
     return answer;
 }
 
-bool screen_confirm(Tpu *tpu, const char *question) {
-    Value answer = screen_read_line(tpu, question, INT32_MAX);
-    bool is_yes = !tpu->unwind && character_upper((unsigned char)as_string(answer)->text[0]) == 'Y';
-    release(answer);
-    return is_yes;
-}
-
-bool screen_confirm_aside(Tpu *tpu, const char *question) {
+Value screen_read_line_aside(Tpu *tpu, const char *prompt) {
     Keys *keys = tpu->keys, before = *keys;
     keys->queued = (KeySequence){0};
     keys->next_queued = 0;
     keys->journal = NULL;
-    bool is_yes = screen_confirm(tpu, question);
+    Value answer = screen_read_line(tpu, prompt, INT32_MAX);
     VEC_FREE(&keys->queued);
     keys->queued = before.queued;
     keys->next_queued = before.next_queued;
     keys->queue_is_pasted = before.queue_is_pasted;
     keys->journal = before.journal;
-    return is_yes;
+    return answer;
 }

@@ -12,7 +12,7 @@ enum { STORED_LINE_FEED = 0xFF };
 
 enum { UTF8_MAX = 4, UNICODE_MAX = 0x10FFFF };
 
-/* The private character NAME_BYTES + B stands for the byte B of a file's name; see edit/name.c. */
+/* The private character NAME_BYTES + B stands for the byte B of a file's name; see io/name.c. */
 enum { NAME_BYTES = 0x10FE00 };
 
 static inline bool is_name_byte(uint32_t character) {

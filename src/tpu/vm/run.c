@@ -5,14 +5,10 @@
  * handler is to run before the next one. */
 #include "tpu/vm/run.h"
 
-#include "tpu/builtin/builtin.h"
 #include "tpu/compiler/compiler.h"
+#include "tpu/core/message.h"
+#include "tpu/core/operator.h"
 #include "tpu/pattern/pattern.h"
-#include "tpu/screen/keymap.h"
-#include "tpu/screen/screen.h"
-#include "tpu/vm/operator.h"
-
-Signals tpu_signals;
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -196,14 +192,14 @@ static void put_back(Tpu *tpu, Value *four) {
 static void abandon_command(Tpu *tpu) {
     if (tpu->settings.special_error_symbol)
         assign(symbol_value(&tpu->symbols, tpu->settings.special_error_symbol), ZERO);
-    learn_abort(tpu->keys);
+    replays_abort(tpu);
 }
 
 /* Enters a pending handler, or leaves frames for an unwind. `next` is where the running frame would
  * go on. Returns false once `entry` has been left too. */
 static bool attend(Tpu *tpu, const Frame *entry, const Instruction *next) {
-    if (tpu_signals.any)
-        screen_attend_to_signals(tpu);
+    if (tpu->alerts.any)
+        tpu_attend(tpu);
     const Instruction *handler = tpu->handler;
     while (tpu->unwind) {
         if (tpu->unwind == UNWIND_INTERRUPT && (handler = interrupt_handler(tpu, tpu->frame))) {
@@ -262,7 +258,7 @@ static bool attend(Tpu *tpu, const Frame *entry, const Instruction *next) {
 static Value interpret(Tpu *tpu) {
     static const void *const labels[] = {
 #define OPCODE(name, spelling) &&do_##name,
-#include "tpu/vm/opcodes.def"
+#include "tpu/value/opcodes.def"
 #undef OPCODE
     };
     const Frame *const entry = tpu->frame;
@@ -346,7 +342,7 @@ do_IF:
     pc += pc->a;
     DISPATCH();
 do_JUMP:
-    if (UNLIKELY(tpu_signals.any))
+    if (UNLIKELY(tpu->alerts.any))
         goto interrupted;
     pc += pc->a;
     DISPATCH();
@@ -388,7 +384,7 @@ do_BUILTIN_VOID:
     goto store_result;
 do_CALL:
 do_CALL_IF_DEFINED:
-    if (UNLIKELY(tpu_signals.any))
+    if (UNLIKELY(tpu->alerts.any))
         goto interrupted;
     SAVE_PLACE();
     callee = tpu->symbols.all.items[pc->c]->code;
@@ -462,6 +458,11 @@ void vm_call_if_defined(Tpu *tpu, const char *name) {
     if (symbol && (symbol = symbol_real(symbol))->kind == SYMBOL_PROCEDURE &&
         compile_saved_procedure(tpu, symbol))
         release(vm_run(tpu, symbol->code));
+}
+
+void vm_drop_frames(Tpu *tpu) {
+    while (tpu->frame > tpu->frames)
+        pop_frame(tpu);
 }
 
 bool vm_settle(Tpu *tpu) {

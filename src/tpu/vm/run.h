@@ -1,7 +1,7 @@
 /* The interpreter. */
 #pragma once
 
-#include "tpu/vm/tpu.h"
+#include "tpu/core/call.h"
 
 enum {
     MAX_CALL_DEPTH = 100000,
@@ -16,5 +16,9 @@ Value vm_run(Tpu *tpu, Code *code);
 void vm_run_action(Tpu *tpu, Value program);
 /* Calls the procedure if there is one of that name. */
 void vm_call_if_defined(Tpu *tpu, const char *name);
+/* The variable that was passed to a built-in, for assign(), or NULL if the argument is not one. */
+Value *argument_variable(Tpu *tpu, const Call *call, int index);
+/* Lets go of the frames of a run that was left by longjmp. */
+void vm_drop_frames(Tpu *tpu);
 /* Ends an ABORT or a Ctrl/C that has left every procedure. Returns whether there was one. */
 bool vm_settle(Tpu *tpu);
