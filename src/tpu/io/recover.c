@@ -109,7 +109,7 @@ static void replay(Tpu *tpu, Buffer *buffer, Journal *journal, RecordReader *edi
     Document *document = &buffer->document;
     document_replay(document, edits);
     bool is_torn = edits->damaged;
-    journal_resume(journal, edits);
+    journal_resume(journal, edits, &document->text);
     document->journal = journal;
     if (!text_starts_line(&document->text, document->text.size))
         document_replace(document, document->text.size, document->text.size, "\n", 1);

@@ -1,7 +1,35 @@
 /* Applies edits, and keeps marks, history and journal in step with them. */
 #include "tpu/text/document.h"
 
+#include "base/invariant.h"
+
 #include <string.h>
+
+static size_t check_stack(const ReversalStack *stack) {
+    size_t removed = 0;
+    VEC_EACH(edit, &stack->edits)
+        removed += edit->removed;
+    INVARIANT(removed == stack->removed.length); /* 3 */
+    return stack->edits.count;
+}
+
+/* The walks are spaced by what the last one cost, so that an edit's share of them is constant. A
+ * small document has them at every edit. */
+static void check(Document *document) {
+    enum { BYTES_AN_EDIT = 1024, ITEMS_AN_EDIT = 16 };
+    const Text *text = &document->text;
+    INVARIANT(document->point <= text->size);                                                /* 1 */
+    INVARIANT(!document->attributes.count || document->attributes.count == text->lines + 1); /* 2 */
+    if (document->edits_before_check) {
+        document->edits_before_check--;
+        return;
+    }
+    text_check(text);
+    size_t items = marks_check(&document->marks, text->size) +
+                   marks_check(&document->ends, text->size + 1) +
+                   check_stack(&document->history.undo) + check_stack(&document->history.redo);
+    document->edits_before_check = text->size / BYTES_AN_EDIT + items / ITEMS_AN_EDIT;
+}
 
 static void push_reversal(Document *document, ReversalStack *stack, size_t from, size_t to,
                           size_t length) {
@@ -84,12 +112,16 @@ void document_replace(Document *document, size_t from, size_t to, const char *by
         remember(document, from, to, length);
     change_text(document, from, to, bytes, length);
     follow(document, from, to, length);
+    if (CHECKS_INVARIANTS)
+        check(document);
 }
 
 void document_overwrite(Document *document, size_t at, const char *bytes, size_t length) {
     if (document->history.is_kept)
         remember(document, at, at + length, length);
     change_text(document, at, at + length, bytes, length);
+    if (CHECKS_INVARIANTS)
+        check(document);
 }
 
 void document_take(Document *document, size_t at, Text *text) {
@@ -102,6 +134,8 @@ void document_take(Document *document, size_t at, Text *text) {
         document->text = *text;
         follow(document, 0, 0, text->size);
         *text = (Text){0};
+        if (CHECKS_INVARIANTS)
+            check(document);
     }
     for (char piece[PIECE]; text->size;) {
         size_t length = text->size <= PIECE ? text->size : text_before(text, PIECE);
@@ -159,6 +193,8 @@ static bool reverse_step(Document *document, ReversalStack *source, ReversalStac
         follow(document, edit.at, to, edit.removed);
         bytes_truncate(&source->removed, kept);
         document->point = source == &history->undo ? edit.point : edit.at + edit.removed;
+        if (CHECKS_INVARIANTS)
+            check(document);
     } while (!edit.starts_step && source->edits.count);
     history->step_is_open = false;
     document->modified = history->undo.edits.count != history->saved_depth;

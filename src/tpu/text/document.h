@@ -2,7 +2,12 @@
  * the journal. Every change goes through document_replace. Zeroed is empty.
  *
  * Between built-ins the text is whole lines: it is empty or ends with '\n'. The offset equal to its
- * size is the end of the buffer, which is on no line. */
+ * size is the end of the buffer, which is on no line.
+ *
+ * After each edit, besides the invariants of the parts:
+ *  1. The point and the marks are at most the size, and the ends at most one more.
+ *  2. There are no attributes, or one for each line and one for the end.
+ *  3. Each stack of the history holds just the text that its edits removed. */
 #pragma once
 
 #include "base/vec.h"
@@ -52,6 +57,7 @@ typedef struct Document {
     } known;
     History history;
     Journal *journal; /* or NULL; owned */
+    size_t edits_before_check;
 } Document;
 
 void document_replace(Document *document, size_t from, size_t to, const char *bytes, size_t length);

@@ -1,6 +1,7 @@
 /* Writes and reads buffer-change journals. */
 #include "tpu/text/journal.h"
 
+#include "base/invariant.h"
 #include "base/replace.h"
 
 #include <errno.h>
@@ -60,7 +61,11 @@ static void put_whole_text(Journal *journal, Text *text) {
 
 void journal_add(Journal *journal, Text *text, size_t from, size_t to, const char *bytes,
                  size_t length) {
+    INVARIANT(from <= to && to <= text->size);                            /* 1 */
+    INVARIANT(!journal->has_header || text->size == journal->size_after); /* 1 */
+    journal->size_after = text->size - (to - from) + length;
     if (!journal->has_header) {
+        INVARIANT(!journal->pending.length && journal->fd < 0); /* 2 */
         journal->has_header = true;
         put_origin(&journal->pending, &journal->origin);
         if (journal->origin.starts_empty)
@@ -131,8 +136,20 @@ static bool create_file(Journal *journal) {
     return journal->fd >= 0;
 }
 
+static bool has_whole_records(const Journal *journal) {
+    const Bytes *pending = &journal->pending;
+    RecordReader rest = {pending->data, pending->data + pending->length, false}, record;
+    if (journal->fd < 0 && record_get_header(&rest, JOURNAL_SIGNATURE) != JOURNAL_VERSION)
+        return false;
+    while (record_next(&rest, &record)) {
+    }
+    return !rest.damaged;
+}
+
 bool journal_flush(Journal *journal, bool sync) {
     if (journal->pending.length) {
+        INVARIANT(has_whole_records(journal)); /* 3 */
+        INVARIANT(!journal->error);            /* 4 */
         if ((journal->fd < 0 && !create_file(journal)) ||
             !write_fully(journal->fd, journal->pending.data, journal->pending.length))
             journal->error = errno;
@@ -275,7 +292,8 @@ bool journal_next_edit(RecordReader *edits, Text *text, JournalEdit *edit) {
     return false;
 }
 
-void journal_resume(Journal *journal, const RecordReader *edits) {
+void journal_resume(Journal *journal, const RecordReader *edits, const Text *text) {
+    journal->size_after = text->size;
     off_t kept = edits->next - journal->pending.data;
     if (ftruncate(journal->fd, kept) != 0 || lseek(journal->fd, kept, SEEK_SET) < 0)
         journal->error = errno;

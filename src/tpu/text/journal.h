@@ -6,7 +6,15 @@
  *                    [output-path input-path]
  *     other records = offset bytes-removed text-inserted
  *
- * The first release wrote no output-path or input-path, and passes over them. */
+ * The first release wrote no output-path or input-path, and passes over them.
+ *
+ * While a document has the journal:
+ *  1. Every edit reaches it, in order and before the text changes. So each finds the text of the
+ *     size that the one before left, and fits it.
+ *  2. Until the first edit there is no header, nothing pending and no file.
+ *  3. What is pending is whole records, after the header if there is no file yet. So only a kill or
+ *     a failure can tear the file, and only at its end.
+ *  4. After a failure nothing more is written, so the file never lacks an edit before its last. */
 #pragma once
 
 #include "tpu/text/codec.h"
@@ -30,7 +38,8 @@ typedef struct Journal {
     int fd;        /* locked; -1 until there is something to write */
     Bytes pending; /* not yet written */
     bool has_header, needs_sync;
-    int error; /* the errno that stopped the journal, or 0 */
+    int error;         /* the errno that stopped the journal, or 0 */
+    size_t size_after; /* of the text, once the last edit is made */
 } Journal;
 
 /* Takes over the origin's strings. */
@@ -86,5 +95,5 @@ typedef struct JournalEdit {
 
 /* False at the end; also, with `damaged` set, at a tear or at an edit that does not fit `text`. */
 bool journal_next_edit(RecordReader *edits, Text *text, JournalEdit *edit);
-/* Makes new edits follow the last that was read. */
-void journal_resume(Journal *journal, const RecordReader *edits);
+/* Makes new edits follow the last that was read, which left `text`. */
+void journal_resume(Journal *journal, const RecordReader *edits, const Text *text);

@@ -1,6 +1,8 @@
 /* Keeps marks in step with edits; marks.h explains the list and the tree. */
 #include "tpu/text/marks.h"
 
+#include "base/invariant.h"
+
 static void shift(TreapNode *subtree, size_t distance) {
     if (subtree)
         ((Mark *)subtree)->offset += distance;
@@ -41,6 +43,7 @@ void marks_remove(MarkSet *set, Mark *mark) {
         treap_detach(&set->tree, &mark->node, rotated);
         return;
     }
+    INVARIANT(mark->slot < set->recent_count && set->recent[mark->slot] == mark); /* 1 */
     Mark *last = set->recent[--set->recent_count];
     set->recent[mark->slot] = last;
     last->slot = mark->slot;
@@ -80,4 +83,24 @@ void marks_follow_in_tree(MarkSet *set, size_t from, size_t to, size_t length) {
         base += ((Mark *)node)->offset;
         node = node->child[moves ? BEFORE : AFTER];
     }
+}
+
+/* ---- Invariants ---- */
+
+static size_t check_subtree(const TreapNode *node, size_t base, size_t low, size_t high) {
+    if (!node)
+        return 0;
+    const Mark *mark = (const Mark *)node;
+    size_t offset = base + mark->offset;
+    INVARIANT(mark->slot == MARK_IN_TREE);      /* 1 */
+    INVARIANT(offset >= low && offset <= high); /* 2 and 3 */
+    return check_subtree(node->child[BEFORE], offset, low, offset) + 1 +
+           check_subtree(node->child[AFTER], offset, offset, high);
+}
+
+size_t marks_check(const MarkSet *set, size_t limit) {
+    for (int i = 0; i < set->recent_count; i++)
+        INVARIANT(set->recent[i]->slot == i && set->recent[i]->offset <= limit); /* 1 and 3 */
+    treap_check(&set->tree);
+    return set->recent_count + check_subtree(set->tree.root, 0, 0, limit);
 }

@@ -2,7 +2,14 @@
  * goes, the mark moves to where the edit began.
  *
  * Most marks live for a statement or two, so the newest few sit in a short list. Those that outlive
- * it go to a tree of relative offsets, where an edit shifts any number in logarithmic time. */
+ * it go to a tree of relative offsets, where an edit shifts any number in logarithmic time.
+ *
+ * Between calls:
+ *  1. A mark is in the list, at the index that is its slot, or else in the tree.
+ *  2. In the tree's order the offsets never fall. So an edit need follow only the paths to its
+ * ends.
+ *  3. No mark is beyond the limit that the set's owner has: edits move marks, and never strand one.
+ */
 #pragma once
 
 #include "tpu/text/treap.h"
@@ -28,6 +35,8 @@ typedef struct MarkSet {
 void marks_add(MarkSet *set, Mark *mark, size_t offset);
 void marks_remove(MarkSet *set, Mark *mark);
 void marks_move(MarkSet *set, Mark *mark, size_t offset);
+/* Checks the invariants, and returns how many marks there are. */
+size_t marks_check(const MarkSet *set, size_t limit);
 void marks_follow_in_tree(MarkSet *set, size_t from, size_t to, size_t length);
 
 static inline size_t offset_after_edit(size_t offset, size_t from, size_t to, size_t length) {

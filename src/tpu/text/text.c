@@ -2,6 +2,8 @@
  * jumping. Edits change only the finger chunk; the sums catch up when the finger leaves it. */
 #include "tpu/text/text.h"
 
+#include "base/invariant.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -190,6 +192,7 @@ static void view_after_gap(Text *text) {
 }
 
 void text_insert(Text *text, size_t at, const char *bytes, size_t length) {
+    INVARIANT(at <= text->size);
     if (!length)
         return;
     if (!text->finger)
@@ -230,6 +233,7 @@ static void absorb_finger(Text *text) {
 }
 
 void text_erase(Text *text, size_t from, size_t to) {
+    INVARIANT(from <= to && to <= text->size);
     text->size -= to - from;
     for (size_t length = to - from; length;) {
         Chunk *chunk = seek(text, from);
@@ -261,6 +265,7 @@ void text_free(Text *text) {
 /* ---- Reading ---- */
 
 void text_move_view(Text *text, size_t at) {
+    INVARIANT(at < text->size);
     const Chunk *chunk = seek(text, at);
     if (at - text->finger_start < chunk->gap_start)
         text->view = (Span){chunk->data, text->finger_start, chunk->gap_start};
@@ -379,4 +384,57 @@ size_t text_find_line(Text *text, size_t number) {
     while (number--)
         at = text_line_end(text, at) + 1;
     return at;
+}
+
+/* ---- Invariants ---- */
+
+/* What a walk in order has passed. */
+typedef struct Walk {
+    const Chunk *last;
+    size_t bytes, lines;
+    bool saw_finger, saw_view;
+} Walk;
+
+static bool is_within(Span view, const char *bytes, size_t start, size_t length) {
+    size_t skipped = view.start - start;
+    return skipped < length && view.length <= length - skipped && view.bytes == bytes + skipped;
+}
+
+static void check_chunk(const Text *text, const Chunk *chunk, Walk *walk) {
+    size_t head = chunk->gap_start, tail = CHUNK_CAPACITY - chunk->gap_end;
+    const char *after_gap = chunk->data + chunk->gap_end;
+    INVARIANT(head <= chunk->gap_end && chunk->gap_end <= CHUNK_CAPACITY);
+    INVARIANT(chunk->previous == walk->last && (!walk->last || walk->last->next == chunk)); /* 1 */
+    INVARIANT(length_of(chunk) || (!chunk->previous && !chunk->next));                      /* 1 */
+    INVARIANT(chunk->lines ==
+              count_lines(chunk->data, head) + count_lines(after_gap, tail)); /* 2 */
+    INVARIANT(chunk != text->finger || text->finger_start == walk->bytes);    /* 4 */
+    walk->saw_finger |= chunk == text->finger;
+    walk->saw_view |= is_within(text->view, chunk->data, walk->bytes, head) ||
+                      is_within(text->view, after_gap, walk->bytes + head, tail);
+    walk->last = chunk;
+    walk->bytes += length_of(chunk);
+    walk->lines += chunk->lines;
+}
+
+static void check_subtree(const Text *text, const TreapNode *node, Walk *walk) {
+    if (!node)
+        return;
+    Walk before = *walk;
+    check_subtree(text, node->child[BEFORE], walk);
+    check_chunk(text, (const Chunk *)node, walk);
+    check_subtree(text, node->child[AFTER], walk);
+    bool may_be_behind = text->finger_changed && walk->saw_finger && !before.saw_finger;
+    INVARIANT(may_be_behind || bytes_under(node) == walk->bytes - before.bytes); /* 3 */
+    INVARIANT(may_be_behind || lines_under(node) == walk->lines - before.lines); /* 3 */
+}
+
+void text_check(const Text *text) {
+    Walk walk = {0};
+    treap_check(&text->tree);
+    check_subtree(text, text->tree.root, &walk);
+    INVARIANT(!walk.last || !walk.last->next);                        /* 1 */
+    INVARIANT(text->size == walk.bytes && text->lines == walk.lines); /* 4 */
+    INVARIANT(walk.last ? walk.saw_finger : !text->finger);           /* 4 */
+    INVARIANT(!text->view.length || walk.saw_view);                   /* 5 */
 }

@@ -1,7 +1,16 @@
 /* A sequence of bytes that is cheap to edit anywhere: a balanced tree of chunks, each with a gap.
  * Work near the last place touched takes constant time, and elsewhere logarithmic time.
  *
- * Places are byte offsets. Lines end with '\n' and are numbered from 0. Zeroed is empty. */
+ * Places are byte offsets. Lines end with '\n' and are numbered from 0. Zeroed is empty.
+ *
+ * Between calls:
+ *  1. The list of chunks is in the tree's order, and no chunk is empty unless it is the only one.
+ *  2. A chunk's count of lines is that of the '\n' outside its gap.
+ *  3. A node's sums are those of its subtree; but while `finger_changed`, those of the finger and
+ *     the nodes above it may be behind.
+ *  4. `size` and `lines` are the totals of the chunks, and `finger_start` the bytes before the
+ *     finger, which is one of them if there are any.
+ *  5. The view is empty, or is bytes on one side of a chunk's gap, with their true offset. */
 #pragma once
 
 #include "tpu/text/slab.h"
@@ -27,6 +36,8 @@ typedef struct Text {
 void text_insert(Text *text, size_t at, const char *bytes, size_t length);
 void text_erase(Text *text, size_t from, size_t to);
 void text_free(Text *text);
+/* Checks the invariants, in time that is linear in the size. */
+void text_check(const Text *text);
 
 void text_move_view(Text *text, size_t at);
 

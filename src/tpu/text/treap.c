@@ -1,6 +1,8 @@
 /* Keeps a binary tree balanced by random priorities. */
 #include "tpu/text/treap.h"
 
+#include "base/invariant.h"
+
 #include <stddef.h>
 
 static TreapNode **link_to(Treap *treap, TreapNode *node) {
@@ -37,4 +39,16 @@ TreapNode *treap_detach(Treap *treap, TreapNode *node, TreapRotated *rotated) {
     }
     *link_to(treap, node) = NULL;
     return node->parent;
+}
+
+static void check_under(const TreapNode *node, const TreapNode *parent) {
+    if (!node)
+        return;
+    INVARIANT(node->parent == parent && (!parent || node->priority <= parent->priority));
+    check_under(node->child[BEFORE], node);
+    check_under(node->child[AFTER], node);
+}
+
+void treap_check(const Treap *treap) {
+    check_under(treap->root, NULL);
 }

@@ -23,3 +23,5 @@ void treap_attach(Treap *treap, TreapNode *node, TreapNode *parent, int side,
                   TreapRotated *rotated);
 /* Takes `node` out, and returns what was last its parent. */
 TreapNode *treap_detach(Treap *treap, TreapNode *node, TreapRotated *rotated);
+/* Checks that children point back to their parents, and never have a higher priority. */
+void treap_check(const Treap *treap);
