@@ -26,7 +26,7 @@ typedef struct Entry {
     jmp_buf start;
 } Entry;
 
-/* Of the temporaries that are about to be lost, only a file's text can be large. */
+/* Of the temporaries that are about to be lost, a file's text is the one that can fill memory. */
 static void escape(MemoryRescue *rescue) {
     Entry *entry = (Entry *)rescue;
     Tpu *tpu = entry->tpu;
