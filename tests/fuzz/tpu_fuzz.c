@@ -60,7 +60,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     utf8_add_foreign(&source, (const char *)data, size);
     if (compile_source(tpu, bytes_text(&source), source.length, "input", &program)) {
         running = tpu;
-        signal(SIGVTALRM, stop);
+        sigaction(SIGVTALRM, &(struct sigaction){.sa_handler = stop}, NULL);
         setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value.tv_usec = RUN_MICROSECONDS}, NULL);
         vm_run_action(tpu, program);
         setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);

@@ -140,7 +140,7 @@ static void the_host_has_the_signals(void **state) {
     (void)state;
     looping = create(&a, 0);
     create(&b, 0);
-    signal(SIGALRM, on_alarm);
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
     setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 10000}, NULL);
     assert_int_equal(TPU_FAILED, tpu_execute(a.tpu, "LOOP ENDLOOP"));
     assert_non_null(strstr(a.message, "CONTROLC"));
@@ -170,7 +170,8 @@ static const char varied_program[] =
     "  LOOP EXITIF n = 0; a {STR (n)} := MARK (NONE); a {n} := CREATE_ARRAY (2);"
     "    COPY_TEXT ('line ' + STR (n)); SPLIT_LINE; n := n - 1 ENDLOOP; RETURN a ENDPROCEDURE;"
     "SET (SUCCESS, OFF); b := CREATE_BUFFER ('b'); SET (JOURNALING, b, ON, 'b.journal');"
-    "MAP (CREATE_WINDOW (1, 9, ON), b); SET (TPU$HISTORY, b, ON); kept := fill_in (20); fill_in (2);"
+    "MAP (CREATE_WINDOW (1, 9, ON), b); SET (TPU$HISTORY, b, ON);"
+    "kept := fill_in (20); fill_in (2);"
     "DEFINE_KEY ('COPY_TEXT (\"key\")', PF2); EXECUTE (PF2); LEARN_BEGIN (EXACT); l := LEARN_END;"
     "r := SEARCH ('line ' + (SPAN ('0123456789') @ digits), REVERSE); s := STR (digits); ERASE (r);"
     "TPU$UNDO (b); FILL (b); WRITE_FILE (b, 'b.txt'); DELETE (CREATE_BUFFER ('c', 'b.txt'));"
