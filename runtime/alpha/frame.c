@@ -1,48 +1,32 @@
 /* Runs translated code: the ways in from other languages, the frames that conditions need, and the
  * loop that takes whatever transfers the native stack cannot. */
 #include "alpha/alpha.h"
+#include "alpha/state.h"
 
-enum {
-    MOST_FRAMES = 1 << 15,
-    NATIVE_STACK_RUN = 256 << 10,
-    ROUND_TO_NEAREST = 2,
-    FPCR_ROUNDING = 58
-};
-
-/* A VAX frame cannot go on the Alpha stack, between a routine and its arguments. */
-static struct Slot {
-    uint32_t vax[FRAME_REGISTERS / 4];
-    uint32_t between[FRAME_REGISTERS / 4]; /* stands for the callers that have no handlers */
-    const AlphaFrame *frame;
-} slots[MOST_FRAMES];
+enum { NATIVE_STACK_RUN = 256 << 10, ROUND_TO_NEAREST = 2, FPCR_ROUNDING = 58 };
 
 const uint32_t sb_alpha_way_out;
-uintptr_t sb_alpha_stack_limit;
 
 __attribute__((constructor)) static void start_fpcr(void) {
     sb_cpu.fpcr = (uint64_t)ROUND_TO_NEAREST << FPCR_ROUNDING;
 }
 
-/* Every standard call looks its target up, so the latest are kept at hand. A slot is one pointer,
- * which an AST cannot find half written. */
-enum { RECENT_TARGETS = 4096 };
-static const Entry *recent[RECENT_TARGETS];
-
 __attribute__((noinline)) static AlphaCode find_afresh(Address pc) {
     const Entry *entry = sb_find_entry(pc, ENTRY_KIND_ALPHA);
     if (!entry)
         return sb_alpha_call_out;
-    recent[pc / 4 % RECENT_TARGETS] = entry;
+    alpha_state.recent[pc / 4 % RECENT_TARGETS] = entry;
     return (AlphaCode)entry->code;
 }
 
 AlphaCode sb_alpha_find(Address pc) {
-    const Entry *entry = recent[pc / 4 % RECENT_TARGETS];
+    const Entry *entry = alpha_state.recent[pc / 4 % RECENT_TARGETS];
     return entry && address_of(entry->address) == pc ? (AlphaCode)entry->code : find_afresh(pc);
 }
 
 static struct Slot *slot_at(Address vax_frame) {
-    return vax_frame - address_of(slots) < sizeof slots ? at(vax_frame) : NULL;
+    return vax_frame - address_of(alpha_state.slots) < sizeof alpha_state.slots ? at(vax_frame)
+                                                                                : NULL;
 }
 
 const AlphaFrame *sb_alpha_frame_at(Address vax_frame) {
@@ -50,8 +34,8 @@ const AlphaFrame *sb_alpha_frame_at(Address vax_frame) {
 }
 
 static struct Slot *free_slot(void) {
-    struct Slot *slot = slots + sb_machine.alpha_frames++;
-    if (slot == slots + MOST_FRAMES)
+    struct Slot *slot = alpha_state.slots + sb_machine.alpha_frames++;
+    if (slot == alpha_state.slots + MOST_FRAMES)
         sb_fatal("NESTED", "MACRO-64 routines with handlers are nested more than %d deep",
                  MOST_FRAMES);
     return slot;

@@ -1,5 +1,6 @@
 /* The OpenVMS PALcode that a user-mode program may call. Arguments are in R16 and up. */
 #include "alpha/alpha.h"
+#include "alpha/state.h"
 #include "vms/symbols.h"
 
 #include <time.h>
@@ -144,8 +145,7 @@ void sb_alpha_pal(uint32_t function, Address pc) {
 }
 
 uint64_t sb_alpha_exchange_flag(uint64_t flag) {
-    static uint64_t interrupt_flag;
-    uint64_t old = interrupt_flag;
-    interrupt_flag = flag;
+    uint64_t old = alpha_state.interrupt_flag;
+    alpha_state.interrupt_flag = flag;
     return old;
 }

@@ -1,9 +1,10 @@
 /* What is known of a call's arguments: from R25, and from the table of signatures. */
 #include "alpha/signature.h"
+#include "alpha/state.h"
 
 #include <stdlib.h>
 
-enum { COUNT_BITS = 8, TYPE_BITS = 3, RECENT_ANSWERS = 256 };
+enum { COUNT_BITS = 8, TYPE_BITS = 3 };
 
 extern Signature __start_sb_signatures[] __attribute__((weak)),
     __stop_sb_signatures[] __attribute__((weak));
@@ -14,24 +15,19 @@ static int by_address(const void *a, const void *b) {
 }
 
 static const Signature *search(Address address) {
-    static bool is_sorted;
     size_t count = (size_t)(__stop_sb_signatures - __start_sb_signatures);
     if (count == 0)
         return NULL;
-    if (!is_sorted)
+    if (!alpha_state.signatures_are_sorted)
         qsort(__start_sb_signatures, count, sizeof(Signature), by_address);
-    is_sorted = true;
+    alpha_state.signatures_are_sorted = true;
     return bsearch(&(Signature){.address = at(address)}, __start_sb_signatures, count,
                    sizeof(Signature), by_address);
 }
 
 /* Every call out looks twice, mostly in vain, so the latest answers are kept. */
 static const Signature *signature_at(Address address) {
-    static struct Answer {
-        Address address;
-        const Signature *signature;
-    } recent[RECENT_ANSWERS];
-    struct Answer *answer = &recent[address / 4 % RECENT_ANSWERS];
+    struct Answer *answer = &alpha_state.answers[address / 4 % RECENT_ANSWERS];
     if (answer->address != address)
         *answer = (struct Answer){address, search(address)};
     return answer->signature;

@@ -1,7 +1,7 @@
 /* The CLI$ routines. A program that asks about its command without having parsed one has its
  * arguments parsed against the linked table, as DCL would have done before starting it. */
-#include "base/bytes.h"
 #include "cli/command.h"
+#include "cli/state.h"
 #include "core/routine.h"
 #include "data/message.h"
 #include "support/command_line.h"
@@ -18,50 +18,48 @@ DECLARE_ROUTINE(SYS$PUTMSG);
 
 extern const CliTable default_table __asm__(CLI_DEFAULT_TABLE) __attribute__((weak));
 
-static Command command;
-static Bytes line;
-
 /* Appends what the program's input routine reads to the line. */
 static Status ask(Address routine, Text prompt) {
-    static Descriptor answer = {0, DSC$K_DTYPE_T, DSC$K_CLASS_D, 0};
-    static uint16_t length;
     uint64_t sp = sb_cpu.r[CPU_SP];
-    length = UINT16_MAX;
-    Status status =
-        VMS_CALL(routine, address_of(&answer), string_on_stack(prompt), address_of(&length));
+    cli_state.answer_length = UINT16_MAX;
+    Status status = VMS_CALL(routine, address_of(&cli_state.answer), string_on_stack(prompt),
+                             address_of(&cli_state.answer_length));
     sb_cpu.r[CPU_SP] = sp;
-    if (succeeded(status) && answer.length)
-        bytes_add(&line, at(answer.pointer), smaller(length, answer.length));
+    if (succeeded(status) && cli_state.answer.length)
+        bytes_add(&cli_state.line, at(cli_state.answer.pointer),
+                  smaller(cli_state.answer_length, cli_state.answer.length));
     return status;
 }
 
 /* Asks for continuation lines and for required parameters, if there is a routine to ask with. */
 static Status parse_line(const CliTable *table, Address routine) {
     for (;;) {
-        Text text = text_trimmed((Text){line.data, line.length});
+        Text text = text_trimmed((Text){cli_state.line.data, cli_state.line.length});
         if (routine && text.length && text.data[text.length - 1] == '-') {
-            bytes_truncate(&line, text.length - 1);
+            bytes_truncate(&cli_state.line, text.length - 1);
             TRY(ask(routine, text_from("_")));
             continue;
         }
-        Status status = command_parse(&command, table, text);
+        Status status = command_parse(&cli_state.command, table, text);
         if (status != CLI$_INSFPRM || !routine)
             return status;
-        Address prompt = command.missing->prompt ? command.missing->prompt : command.missing->label;
-        bytes_add_char(&line, ' ');
-        TRY(ask(routine, text_from(arena_format(&command.arena, "_%s: ", string_at(prompt)))));
+        Address prompt = cli_state.command.missing->prompt ? cli_state.command.missing->prompt
+                                                           : cli_state.command.missing->label;
+        bytes_add_char(&cli_state.line, ' ');
+        TRY(ask(routine,
+                text_from(arena_format(&cli_state.command.arena, "_%s: ", string_at(prompt)))));
     }
 }
 
 /* A message vector, after its count: the failure, then the offending text on a line of its own. */
 static Address failure_vector(Status status) {
-    bool shows_text = command.culprit && *command.culprit;
+    bool shows_text = cli_state.command.culprit && *cli_state.command.culprit;
     uint32_t vector[] = {shows_text ? 5 : 2,
                          status,
                          0,
                          CLI$_CMDSEG,
                          SHOW_TEXT << 16 | 1,
-                         shows_text ? string_on_stack(text_from(command.culprit)) : 0};
+                         shows_text ? string_on_stack(text_from(cli_state.command.culprit)) : 0};
     return address_of(memcpy(at(vms_stack_alloc(sizeof vector)), vector, sizeof vector));
 }
 
@@ -82,9 +80,9 @@ CHECKED_ROUTINE(CLI$DCL_PARSE, 2, SS$_INSFARG) {
         TRY(string_read(arg(args, 1) ? arg(args, 1) : arg(args, 5), &text));
     Address for_parameters = arg(args, 3),
             for_command = arg(args, 4) ? arg(args, 4) : for_parameters;
-    bytes_truncate(&line, 0);
+    bytes_truncate(&cli_state.line, 0);
     if (arg(args, 1))
-        text_copy(bytes_extend(&line, text.length), text);
+        text_copy(bytes_extend(&cli_state.line, text.length), text);
     else
         TRY(for_command ? ask(for_command, text) : CLI$_NOCOMD);
     Status status = parse_line(table, for_parameters);
@@ -111,16 +109,17 @@ static const char *implied_verb(const CliTable *table) {
 
 /* A faulty command ends the program, which under DCL would not have started. */
 static void ensure_command(void) {
-    if (command.line)
+    if (cli_state.command.line)
         return;
     Text arguments = process_command_line();
-    bytes_truncate(&line, 0);
-    bytes_printf(&line, "%s%s%s",
+    bytes_truncate(&cli_state.line, 0);
+    bytes_printf(&cli_state.line, "%s%s%s",
                  &default_table ? implied_verb(&default_table) : program_invocation_short_name,
                  arguments.length ? " " : "", arguments.data);
     if (!&default_table) {
-        command.line = arena_format(&command.arena, "%s", line.data);
-        command.verb = arena_format(&command.arena, "%.4s", program_invocation_short_name);
+        cli_state.command.line = arena_format(&cli_state.command.arena, "%s", cli_state.line.data);
+        cli_state.command.verb =
+            arena_format(&cli_state.command.arena, "%.4s", program_invocation_short_name);
         return;
     }
     Status status =
@@ -148,16 +147,17 @@ static Status signal_if_unknown(Status status, Address descriptor) {
 }
 
 static const char *special_value(const char *path) {
-    return !strcasecmp(path, "$LINE")   ? command.line
-           : !strcasecmp(path, "$VERB") ? command.verb
+    return !strcasecmp(path, "$LINE")   ? cli_state.command.line
+           : !strcasecmp(path, "$VERB") ? cli_state.command.verb
                                         : NULL;
 }
 
 CHECKED_ROUTINE(CLI$PRESENT, 1, SS$_INSFARG) {
     char path[MESSAGE_SIZE];
     TRY(read_path(arg(args, 1), path));
-    return special_value(path) ? CLI$_PRESENT
-                               : signal_if_unknown(command_present(&command, path), arg(args, 1));
+    return special_value(path)
+               ? CLI$_PRESENT
+               : signal_if_unknown(command_present(&cli_state.command, path), arg(args, 1));
 }
 
 CHECKED_ROUTINE(CLI$GET_VALUE, 2, SS$_INSFARG) {
@@ -166,15 +166,15 @@ CHECKED_ROUTINE(CLI$GET_VALUE, 2, SS$_INSFARG) {
     const char *text = special_value(path);
     Status status =
         text ? SS$_NORMAL
-             : signal_if_unknown(command_next_value(&command, path, &text), arg(args, 1));
+             : signal_if_unknown(command_next_value(&cli_state.command, path, &text), arg(args, 1));
     TRY(string_give(arg(args, 2), arg(args, 3), text_from(text ? text : "")));
     return status;
 }
 
 ROUTINE(CLI$DISPATCH) {
     ensure_command();
-    if (command.syntax.routine)
-        return VMS_CALL(command.syntax.routine, arg(args, 1));
+    if (cli_state.command.syntax.routine)
+        return VMS_CALL(cli_state.command.syntax.routine, arg(args, 1));
     VMS_SIGNAL(CLI$_INVROUT, 0);
     return CLI$_INVROUT;
 }

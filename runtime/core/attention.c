@@ -6,14 +6,11 @@ enum { VAX_REGISTERS = 12 };
 /* An AST routine's arguments, which are what the program goes on with. */
 enum { AST_R0 = 2, AST_R1, AST_PC, AST_PSL };
 
-_Atomic uint32_t sb_attention;
-void (*vms_on_attention)(void);
-
 static void give_attention(void) {
     sb_attention = 0;
     sb_cpu.at = 0;
-    if (vms_on_attention)
-        vms_on_attention();
+    if (core_state.on_attention)
+        core_state.on_attention();
 }
 
 /* A `pc` of 0 says that the caller reads the registers afresh. */

@@ -8,17 +8,11 @@
 
 enum { TYPE_TEXT = 14, CLASS_FIXED = 1 };
 
-/* As this thread's latest call left them, if there are other threads to change them since. */
-static _Thread_local struct {
-    bool is_kept;
-    uint64_t r[32];
-} latest;
-
 static uint64_t end_call(const Turn *turn) {
     uint64_t result = sb_cpu.r[0];
-    latest.is_kept = !__libc_single_threaded;
-    if (latest.is_kept)
-        memcpy(latest.r, sb_cpu.r, sizeof latest.r);
+    thread_state.keeps_registers = !__libc_single_threaded;
+    if (thread_state.keeps_registers)
+        memcpy(thread_state.registers, sb_cpu.r, sizeof thread_state.registers);
     sb_end_turn(turn);
     return result;
 }
@@ -99,5 +93,7 @@ int64_t spitbrook_callv64(const void *routine, size_t count, const intptr_t *arg
 }
 
 int64_t spitbrook_register(unsigned number) {
-    return number < 32 ? (int64_t)(latest.is_kept ? latest.r : sb_cpu.r)[number] : 0;
+    return number < 32
+               ? (int64_t)(thread_state.keeps_registers ? thread_state.registers : sb_cpu.r)[number]
+               : 0;
 }

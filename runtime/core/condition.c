@@ -5,9 +5,6 @@
 #include "vms/symbols.h"
 
 enum { SEVERITY_MASK = 7, SEVERE = 4, INHIBIT_MESSAGE = 1 << 28 };
-enum { VECTOR_PRIMARY, VECTOR_SECONDARY, VECTOR_LAST_CHANCE, VECTOR_COUNT };
-
-static Address vectors[VECTOR_COUNT];
 
 Status sb_call_handler(Signal *signal, Address handler, Address array, Address frame, int depth) {
     uint64_t sp = sb_cpu.r[CPU_SP];
@@ -53,8 +50,8 @@ static bool offer(Signal *signal, Address handler, Address frame, int depth) {
 
 /* A signal raised inside a handler skips the frames that the earlier signal has been through. */
 static bool search(Signal *signal) {
-    if (offer(signal, vectors[VECTOR_PRIMARY], 0, -2) ||
-        offer(signal, vectors[VECTOR_SECONDARY], 0, -1))
+    if (offer(signal, core_state.vectors[VECTOR_PRIMARY], 0, -2) ||
+        offer(signal, core_state.vectors[VECTOR_SECONDARY], 0, -1))
         return true;
     const Signal *earlier = signal->outer.signal;
     Address skip_through = 0;
@@ -101,7 +98,7 @@ static Address raise_condition(unsigned count, const uint32_t *vector, Address p
     sb_cpu.pc = pc;
     sb_cpu.at = 0;
     sb_machine.signal = &signal;
-    if (!search(&signal) && !offer(&signal, vectors[VECTOR_LAST_CHANCE], 0, -3))
+    if (!search(&signal) && !offer(&signal, core_state.vectors[VECTOR_LAST_CHANCE], 0, -3))
         report(&signal);
     sb_machine.signal = signal.outer.signal;
     sb_leave_handlers(&signal);
@@ -204,8 +201,8 @@ ROUTINE(SYS$SETEXV) {
     if (arg(args, 4)) {
         if (!vms_probe(arg(args, 4), 4, true))
             return SS$_ACCVIO;
-        poke32(arg(args, 4), vectors[vector]);
+        poke32(arg(args, 4), core_state.vectors[vector]);
     }
-    vectors[vector] = arg(args, 2);
+    core_state.vectors[vector] = arg(args, 2);
     return SS$_NORMAL;
 }

@@ -71,7 +71,6 @@ bool vms_in_interrupt(void);
 bool vms_in_macro_code(const void *signal_context);
 
 /* Runs at the program's next safe point after sb_attention is set. */
-extern void (*vms_on_attention)(void);
 /* Objects of version 1 have no safe points. A signal handler may give attention in their stead,
  * which this does if it has interrupted their code. */
 bool vms_lacks_safe_points(void);
@@ -93,7 +92,3 @@ _Noreturn void vms_stop(unsigned count, const uint32_t *vector);
 /* $EXIT: runs the exit handlers, flushes, prints the message of a failure unless it is inhibited,
  * and ends the process. */
 _Noreturn void vms_exit(Status status);
-
-/* The command line, as main received it, whether main is MACRO or C. */
-extern int vms_argc;
-extern char **vms_argv;

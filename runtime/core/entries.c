@@ -2,8 +2,6 @@
  * program that calls only by name never pays for it. */
 #include "core/machine.h"
 
-#include "base/vec.h"
-
 extern const Entry __start_sb_entries[] __attribute__((weak));
 extern const Entry __stop_sb_entries[] __attribute__((weak));
 
@@ -11,13 +9,9 @@ extern const Entry __stop_sb_entries[] __attribute__((weak));
 extern const char __start_sb_code[] __attribute__((weak)), __stop_sb_code[] __attribute__((weak));
 extern const char __start_sb_text[] __attribute__((weak)), __stop_sb_text[] __attribute__((weak));
 
-static VEC(const Entry *) spares; /* by address */
-static const Entry **slots;
-static unsigned slot_bits;
-
 static const Entry **slot_for(Address address, uint32_t kind) {
-    for (uint32_t i = address * 0x9E3779B1U >> (32 - slot_bits);; i++) {
-        const Entry **slot = &slots[i & ((1U << slot_bits) - 1)];
+    for (uint32_t i = address * 0x9E3779B1U >> (32 - image_state.slot_bits);; i++) {
+        const Entry **slot = &image_state.slots[i & ((1U << image_state.slot_bits) - 1)];
         if (!*slot || (address_of((*slot)->address) == address && (*slot)->kind == kind))
             return slot;
     }
@@ -30,23 +24,24 @@ static int by_address(const void *a, const void *b) {
 }
 
 static void build_table(void) {
-    slot_bits = 4;
-    while (1L << slot_bits < 4 * (__stop_sb_entries - __start_sb_entries))
-        slot_bits++;
-    slots = xcalloc((size_t)1 << slot_bits, sizeof *slots);
+    image_state.slot_bits = 4;
+    while (1L << image_state.slot_bits < 4 * (__stop_sb_entries - __start_sb_entries))
+        image_state.slot_bits++;
+    image_state.slots = xcalloc((size_t)1 << image_state.slot_bits, sizeof *image_state.slots);
     /* The first row wins, as the first definition does: a program's own before the runtime's. */
     for (const Entry *entry = __start_sb_entries; entry < __stop_sb_entries; entry++) {
         const Entry **slot = slot_for(address_of(entry->address), entry->kind);
         *slot = *slot ? *slot : entry;
         if (entry->kind == ENTRY_KIND_SPARE)
-            VEC_PUSH(&spares, entry);
+            VEC_PUSH(&image_state.spares, entry);
     }
-    if (spares.count)
-        qsort(spares.items, spares.count, sizeof *spares.items, by_address);
+    if (image_state.spares.count)
+        qsort(image_state.spares.items, image_state.spares.count, sizeof *image_state.spares.items,
+              by_address);
 }
 
 const Entry *sb_find_entry(Address address, EntryKind kind) {
-    if (!slots)
+    if (!image_state.slots)
         build_table();
     return *slot_for(address, kind);
 }
@@ -58,11 +53,13 @@ static int against_span(const void *address, const void *row) {
 }
 
 const Entry *sb_find_spare(Address address) {
-    if (!slots)
+    if (!image_state.slots)
         build_table();
-    const Entry **found = spares.count ? bsearch(&address, spares.items, spares.count,
-                                                 sizeof *spares.items, against_span)
-                                       : NULL;
+    const Entry **found =
+        image_state.spares.count
+            ? bsearch(&address, image_state.spares.items, image_state.spares.count,
+                      sizeof *image_state.spares.items, against_span)
+            : NULL;
     return found ? *found : NULL;
 }
 

@@ -9,13 +9,11 @@
 /* An exit control block. Its argument list begins with the address for the status. */
 enum { BLOCK_LINK = 0, BLOCK_HANDLER = 4, BLOCK_ARGUMENTS = 8, BLOCK_STATUS = 12 };
 
-static Address first_block;
-
 /* A handler that calls $EXIT goes on with the next handler. */
 static void run_handlers(Status status) {
-    while (first_block) {
-        Address block = first_block;
-        first_block = peek32(block + BLOCK_LINK);
+    while (core_state.exit_blocks) {
+        Address block = core_state.exit_blocks;
+        core_state.exit_blocks = peek32(block + BLOCK_LINK);
         Address cell = peek8(block + BLOCK_ARGUMENTS) ? peek32(block + BLOCK_STATUS) : 0;
         give(cell, 4, status);
         vms_callg(peek32(block + BLOCK_HANDLER), block + BLOCK_ARGUMENTS);
@@ -44,7 +42,7 @@ ROUTINE(SYS$EXIT) {
 static void on_c_exit(int code, void *unused) {
     (void)unused;
     Turn turn;
-    if (!first_block)
+    if (!core_state.exit_blocks)
         return;
     sb_take_turn(&turn);
     run_handlers(code ? SS$_ABORT : SS$_NORMAL);
@@ -53,7 +51,8 @@ static void on_c_exit(int code, void *unused) {
 
 /* Returns whether the block was on the list. */
 static bool unlink_block(Address block) {
-    for (Address link = address_of(&first_block); peek32(link); link = peek32(link) + BLOCK_LINK) {
+    for (Address link = address_of(&core_state.exit_blocks); peek32(link);
+         link = peek32(link) + BLOCK_LINK) {
         if (peek32(link) == block) {
             poke32(link, peek32(block + BLOCK_LINK));
             return true;
@@ -63,23 +62,22 @@ static bool unlink_block(Address block) {
 }
 
 SERVICE(SYS$DCLEXH, 1) {
-    static bool registered;
     Address block = arg(args, 1);
     if (!block)
         return SS$_NOHANDLER;
     TRY(writable(block, 4));
     TRY(readable(block, BLOCK_STATUS));
     unlink_block(block);
-    poke32(block + BLOCK_LINK, first_block);
-    first_block = block;
-    if (!registered)
-        registered = on_exit(on_c_exit, NULL) == 0;
+    poke32(block + BLOCK_LINK, core_state.exit_blocks);
+    core_state.exit_blocks = block;
+    if (!core_state.minds_c_exit)
+        core_state.minds_c_exit = on_exit(on_c_exit, NULL) == 0;
     return SS$_NORMAL;
 }
 
 ROUTINE(SYS$CANEXH) {
     if (arg(args, 1))
         return unlink_block(arg(args, 1)) ? SS$_NORMAL : SS$_NOHANDLER;
-    first_block = 0;
+    core_state.exit_blocks = 0;
     return SS$_NORMAL;
 }

@@ -28,10 +28,9 @@ static const Elf64_Phdr *segment_of(const void *place) {
 
 /* Linkers differ in whether constants come before the code or after it. */
 bool sb_is_c_function(Address address) {
-    static Address start;
-    if (!start)
-        start = (Address)segment_of(at(address_of(etext) - 1))->p_vaddr;
-    return address >= start && address < address_of(etext);
+    if (!image_state.text)
+        image_state.text = (Address)segment_of(at(address_of(etext) - 1))->p_vaddr;
+    return address >= image_state.text && address < address_of(etext);
 }
 
 static void close_segment(Opening *opening) {

@@ -7,20 +7,11 @@
  * 1 cannot be resumed so, and therefore reach watched code only through a new Activation. */
 #pragma once
 
-#include "core/core.h"
+#include "core/state.h"
 
 #include <setjmp.h>
 
 enum { SAVED_REGISTERS = 16, R2_TO_R15 = 0xFFFC };
-
-/* What is in progress. Abandoning native frames puts it back as it was. */
-typedef struct Machine {
-    struct Activation *activation;
-    struct Signal *signal;
-    unsigned stack_level; /* how many spare stacks are in use */
-    unsigned alpha_frames;
-    bool in_interrupt;
-} Machine;
 
 typedef enum {
     ACTIVATION_HOSTED = CALLER_NEEDS_FRAME,
@@ -48,8 +39,6 @@ typedef struct Activation {
     bool call_was_unwound;
     jmp_buf landing;
 } Activation;
-
-extern Machine sb_machine;
 
 _Static_assert(offsetof(Activation, calling) == 0, "objects of version 1 clear it");
 

@@ -18,13 +18,6 @@ enum { STACK_SLACK = 2048 };
 /* Near the top of the address space, as on VMS, and below AddressSanitizer's shadow memory. */
 #define STACK_REGION_END 0x7FE00000U
 
-Cpu sb_cpu;
-Machine sb_machine;
-int vms_argc;
-char **vms_argv;
-
-static Address stack_top, unit;
-
 static Address choose_unit(void) {
     struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
     getrlimit(RLIMIT_AS, &limit);
@@ -36,7 +29,8 @@ static Address choose_unit(void) {
 
 /* Lowest first: a guard, the Saved records, a guard, the main stack, the spare stacks. */
 static void map_stacks(void) {
-    size_t size = (size_t)REGION_UNITS * unit, guard = (size_t)GUARD_UNITS * unit;
+    size_t size = (size_t)REGION_UNITS * core_state.stack_unit,
+           guard = (size_t)GUARD_UNITS * core_state.stack_unit;
     for (size_t end = STACK_REGION_END; end > 2 * size; end -= size) {
         char *region =
             mmap(at(end - size), size, PROT_READ | PROT_WRITE,
@@ -45,11 +39,11 @@ static void map_stacks(void) {
             sb_fatal("NOSTACK", "the limit on memory (ulimit -v) leaves no room for the stack");
         if (region == MAP_FAILED)
             continue;
-        char *records_end = region + guard + (size_t)SAVED_UNITS * unit;
+        char *records_end = region + guard + (size_t)SAVED_UNITS * core_state.stack_unit;
         mprotect(region, guard, PROT_NONE);
         mprotect(records_end, guard, PROT_NONE);
         sb_cpu.saved = (Saved *)records_end - 1; /* an empty record, which no frame matches */
-        stack_top = address_of(records_end + guard) + MAIN_UNITS * unit;
+        core_state.stack_top = address_of(records_end + guard) + MAIN_UNITS * core_state.stack_unit;
         return;
     }
     sb_fatal("NOSTACK", "there is no room below 2 GiB for the stack");
@@ -62,17 +56,17 @@ __attribute__((constructor(101))) static void inherit_streams(void) {
 
 /* The C library hands constructors the command line. */
 __attribute__((constructor)) static void note_command_line(int argc, char **argv) {
-    vms_argc = argc;
-    vms_argv = argv;
+    core_state.argc = argc;
+    core_state.argv = argv;
     sb_load_module(NULL, 0);
 }
 
 void sb_load_module(const InitialData *rows, uint32_t count) {
-    if (!stack_top) {
-        unit = choose_unit();
+    if (!core_state.stack_top) {
+        core_state.stack_unit = choose_unit();
         map_stacks();
-        sb_cpu.r[CPU_SP] = stack_top - STACK_SLACK;
-        sb_cpu.ap = stack_top - STACK_SLACK;
+        sb_cpu.r[CPU_SP] = core_state.stack_top - STACK_SLACK;
+        sb_cpu.ap = core_state.stack_top - STACK_SLACK;
         sb_catch_faults();
     }
     sb_copy_initial_data(rows, count);
@@ -81,9 +75,10 @@ void sb_load_module(const InitialData *rows, uint32_t count) {
 void sb_take_spare_stack(void) {
     if (sb_machine.stack_level == SPARE_STACKS)
         sb_fatal("NESTED", "exceptions and ASTs are nested more than %d deep", SPARE_STACKS);
-    sb_cpu.r[CPU_SP] = stack_top + ++sb_machine.stack_level * unit - STACK_SLACK;
+    sb_cpu.r[CPU_SP] =
+        core_state.stack_top + ++sb_machine.stack_level * core_state.stack_unit - STACK_SLACK;
 }
 
 size_t sb_signal_stack_size(void) {
-    return (size_t)SIGNAL_UNITS * unit;
+    return (size_t)SIGNAL_UNITS * core_state.stack_unit;
 }

@@ -4,8 +4,6 @@
  * be waiting for a thread that it has just made. A borrower runs on top of the lender's stack. */
 #include "core/machine.h"
 
-#include "base/vec.h"
-
 #include <pthread.h>
 #include <sys/single_threaded.h>
 
@@ -17,95 +15,88 @@ typedef struct EntryFromC {
     Saved *saved;
     uint64_t registers[SAVED_REGISTERS - 2], ap, fp, sp;
     bool was_held;
+    Cleanup *cleanups;
 } EntryFromC;
 
 /* Stands for a native frame that cannot be compared with the earlier ones. */
 #define ON_SIGNAL_STACK UINTPTR_MAX
 
-static pthread_mutex_t machine_lock = PTHREAD_MUTEX_INITIALIZER;
-static unsigned threads_inside;
-static pthread_key_t thread_end;
-static _Thread_local struct {
-    VEC(EntryFromC) entries;
-    void *signal_stack;
-    bool holds, lends;
-} self;
-
 static void take_hold(void) {
-    if (!self.holds)
-        pthread_mutex_lock(&machine_lock);
-    self.holds = true;
+    if (!thread_state.holds)
+        pthread_mutex_lock(&turn_state.lock);
+    thread_state.holds = true;
 }
 
 static void let_go(void) {
-    self.holds = false;
-    pthread_mutex_unlock(&machine_lock);
+    thread_state.holds = false;
+    pthread_mutex_unlock(&turn_state.lock);
 }
 
 static void end_thread(void *unused) {
     (void)unused;
-    if (self.holds)
+    if (thread_state.holds)
         let_go();
-    sb_drop_signal_stack(self.signal_stack);
-    VEC_FREE(&self.entries);
+    sb_drop_signal_stack(thread_state.signal_stack);
+    VEC_FREE(&thread_state.entries);
 }
 
 static void begin_thread(void) {
-    static bool has_key;
-    if (!has_key)
-        has_key = pthread_key_create(&thread_end, end_thread) == 0;
-    if (has_key)
-        pthread_setspecific(thread_end, &self);
-    self.signal_stack = sb_make_signal_stack();
+    if (!turn_state.has_key)
+        turn_state.has_key = pthread_key_create(&turn_state.thread_end, end_thread) == 0;
+    if (turn_state.has_key)
+        pthread_setspecific(turn_state.thread_end, &thread_state);
+    thread_state.signal_stack = sb_make_signal_stack();
 }
 
 /* Leaves the first `left` entries. Returns whether the outermost of the others found a hold. */
 static bool undo_entries(size_t left) {
-    const EntryFromC *entry = &self.entries.items[left];
+    const EntryFromC *entry = &thread_state.entries.items[left];
     memcpy(&sb_cpu.r[2], entry->registers, sizeof entry->registers);
     sb_cpu.ap = entry->ap;
     sb_cpu.fp = entry->fp;
     sb_cpu.r[CPU_SP] = entry->sp;
     sb_cpu.saved = entry->saved;
     sb_machine = entry->machine;
-    self.entries.count = left;
-    threads_inside -= !left;
+    cleanup_state.latest = entry->cleanups; /* The later ones went with their frames. */
+    thread_state.entries.count = left;
+    turn_state.threads_inside -= !left;
     return entry->was_held;
 }
 
 size_t sb_leave_for_c(void) {
     sb_cpu.at = 0;
-    if (self.lends && self.entries.count == 1)
+    if (thread_state.lends && thread_state.entries.count == 1)
         let_go();
-    return self.entries.count;
+    return thread_state.entries.count;
 }
 
 void sb_back_from_c(size_t entries) {
     take_hold();
-    if (self.entries.count > entries)
+    if (thread_state.entries.count > entries)
         undo_entries(entries);
 }
 
 static void begin_turn(Turn *turn, uintptr_t native_frame) {
-    size_t left = self.entries.count;
-    turn->was_held = self.holds;
+    size_t left = thread_state.entries.count;
+    turn->was_held = thread_state.holds;
     take_hold();
-    if (!self.entries.items)
+    if (!thread_state.entries.items)
         begin_thread();
     while (left && native_frame != ON_SIGNAL_STACK &&
-           self.entries.items[left - 1].native_frame <= native_frame)
+           thread_state.entries.items[left - 1].native_frame <= native_frame)
         left--;
-    if (left < self.entries.count)
+    if (left < thread_state.entries.count)
         turn->was_held = undo_entries(left);
-    turn->borrows = !left && threads_inside;
+    turn->borrows = !left && turn_state.threads_inside;
     if (!left) {
-        self.lends = __libc_single_threaded;
-        threads_inside++;
+        thread_state.lends = __libc_single_threaded;
+        turn_state.threads_inside++;
     }
-    VEC_RESERVE(&self.entries, left + 1);
-    EntryFromC *entry = &self.entries.items[self.entries.count++];
-    *entry = (EntryFromC){native_frame, sb_machine, sb_cpu.saved,     {0},
-                          sb_cpu.ap,    sb_cpu.fp,  sb_cpu.r[CPU_SP], turn->was_held};
+    VEC_RESERVE(&thread_state.entries, left + 1);
+    EntryFromC *entry = &thread_state.entries.items[thread_state.entries.count++];
+    *entry = (EntryFromC){native_frame,        sb_machine, sb_cpu.saved,     {0},
+                          sb_cpu.ap,           sb_cpu.fp,  sb_cpu.r[CPU_SP], turn->was_held,
+                          cleanup_state.latest};
     memcpy(entry->registers, &sb_cpu.r[2], sizeof entry->registers);
     if (!turn->borrows)
         return;
@@ -130,16 +121,16 @@ void sb_end_turn(const Turn *turn) {
         sb_cpu = turn->cpu;
         sb_machine = turn->machine;
     }
-    if (!--self.entries.count)
-        threads_inside--;
+    if (!--thread_state.entries.count)
+        turn_state.threads_inside--;
     if (!turn->was_held)
         let_go();
 }
 
 unsigned sb_entries_from_c(void) {
-    return (unsigned)self.entries.count;
+    return (unsigned)thread_state.entries.count;
 }
 
 void sb_abandon_entries_from_c(unsigned left) {
-    self.entries.count = left;
+    thread_state.entries.count = left;
 }

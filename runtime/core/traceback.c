@@ -40,11 +40,10 @@ static void ignore_error(void *data, const char *message, int number) {
 }
 
 void sb_print_traceback(char severity) {
-    static struct backtrace_state *state;
-    if (!state)
-        state = backtrace_create_state(NULL, false, ignore_error, NULL);
-    if (state)
-        backtrace_full(state, 0, print_row, ignore_error, &(Trace){severity, 0});
+    if (!image_state.backtrace)
+        image_state.backtrace = backtrace_create_state(NULL, false, ignore_error, NULL);
+    if (image_state.backtrace)
+        backtrace_full(image_state.backtrace, 0, print_row, ignore_error, &(Trace){severity, 0});
 }
 
 void sb_fatal(const char *ident, const char *format, ...) {

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/table.h"
+#include "disk/state.h"
 #include "disk/version.h"
 #include "host/text.h"
 
@@ -14,19 +15,17 @@ typedef struct {
     char *path;
 } KnownFile;
 
-static Table known_files;
-
 /* An identifier is made from the inode, so it is the same from run to run. */
 void file_id_store(Address place, const char *path) {
     struct stat facts;
     uint64_t id = 0;
     if (stat(path, &facts) == 0) {
         id = (facts.st_ino ^ (uint64_t)hash_bytes(&facts.st_dev, sizeof facts.st_dev) << 32);
-        KnownFile *known = table_get(&known_files, (char *)&id, FILE_ID_SIZE);
+        KnownFile *known = table_get(&disk_state.known_files, (char *)&id, FILE_ID_SIZE);
         if (!known) {
             known = xcalloc(1, sizeof *known);
             memcpy(known->id, &id, FILE_ID_SIZE);
-            table_put(&known_files, known->id, FILE_ID_SIZE, known);
+            table_put(&disk_state.known_files, known->id, FILE_ID_SIZE, known);
         }
         char *copy = xstrdup(path);
         free(known->path);
@@ -37,7 +36,7 @@ void file_id_store(Address place, const char *path) {
 }
 
 static KnownFile *known_file(Address id) {
-    return table_get(&known_files, at(id), FILE_ID_SIZE);
+    return table_get(&disk_state.known_files, at(id), FILE_ID_SIZE);
 }
 
 bool file_id_is_known(Address id) {

@@ -3,6 +3,7 @@
 
 #include "base/attributes.h"
 #include "base/memory.h"
+#include "disk/state.h"
 #include "host/text.h"
 
 #include <errno.h>
@@ -15,14 +16,12 @@ typedef struct Temporary {
     char path[FILESPEC_PATH_SIZE];
 } Temporary;
 
-static Temporary *temporaries;
-
 void temporary_add(const char *path, Identity identity, int fd) {
     Temporary *temporary = xmalloc(sizeof *temporary);
-    *temporary = (Temporary){temporaries, identity, fd, ""};
+    *temporary = (Temporary){disk_state.temporaries, identity, fd, ""};
     text_to_string(text_from(path), temporary->path, sizeof temporary->path);
     __atomic_signal_fence(__ATOMIC_SEQ_CST);
-    temporaries = temporary;
+    disk_state.temporaries = temporary;
 }
 
 /* The name may have passed to a newer version, which must stay. */
@@ -35,7 +34,7 @@ static int delete_file(Temporary *temporary) {
 
 int temporary_close(int fd, bool keep) {
     int error = 0;
-    for (Temporary **link = &temporaries, *temporary; (temporary = *link);) {
+    for (Temporary **link = &disk_state.temporaries, *temporary; (temporary = *link);) {
         if (temporary->fd != fd) {
             link = &temporary->next;
             continue;
@@ -48,12 +47,13 @@ int temporary_close(int fd, bool keep) {
 }
 
 void temporaries_delete(void) {
-    while (temporaries)
-        temporary_close(temporaries->fd, false);
+    while (disk_state.temporaries)
+        temporary_close(disk_state.temporaries->fd, false);
 }
 
 void temporaries_rescue(void) {
-    for (const Temporary *temporary = temporaries; temporary; temporary = temporary->next)
+    for (const Temporary *temporary = disk_state.temporaries; temporary;
+         temporary = temporary->next)
         if (identity_at(temporary->path, temporary->identity))
             attributes_unlink(temporary->path);
 }

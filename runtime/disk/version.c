@@ -10,6 +10,7 @@
 
 #include "base/attributes.h"
 #include "base/sharing.h"
+#include "disk/state.h"
 #include "host/clock.h"
 #include "host/text.h"
 
@@ -19,9 +20,6 @@
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
-
-/* A process that exits while it holds a lock must not wait for itself. */
-static unsigned locks_held;
 
 static size_t folder_length(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -44,7 +42,7 @@ void folder_lock(FolderLock *lock, const char *path) {
     sigdelset(&all, SIGBUS);
     for (long wait = SHORTEST_WAIT;; wait += wait < LONGEST_WAIT ? wait : 0) {
         sigprocmask(SIG_BLOCK, &all, &lock->mask);
-        lock->fd = locks_held++ ? -1 : folder_open(path);
+        lock->fd = disk_state.locks_held++ ? -1 : folder_open(path);
         if (lock->fd < 0 || file_claim(lock->fd, CLAIM_WRITE | CLAIM_NO_WRITERS)) {
             lock->held = lock->fd >= 0 && !errno;
             return;
@@ -56,7 +54,7 @@ void folder_lock(FolderLock *lock, const char *path) {
 
 void folder_unlock(void *subject) {
     const FolderLock *lock = subject;
-    locks_held--;
+    disk_state.locks_held--;
     if (lock->fd >= 0) {
         file_release(lock->fd);
         close(lock->fd);
@@ -66,12 +64,11 @@ void folder_unlock(void *subject) {
 
 int create_hidden(const char *beside, char path[FILESPEC_PATH_SIZE]) {
     enum { ATTEMPTS = 100 };
-    static unsigned count;
     int fd = -1;
     errno = EEXIST;
     for (int i = 0; i < ATTEMPTS && fd < 0 && errno == EEXIST; i++) {
         snprintf(path, FILESPEC_PATH_SIZE, "%.*s.rms-%d-%u", (int)folder_length(beside), beside,
-                 getpid(), count++);
+                 getpid(), disk_state.hidden_files++);
         fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     }
     return fd;
@@ -142,6 +139,11 @@ PlanOutcome version_plan(const FileSpec *spec, unsigned options, NewVersion *pla
     }
     if (plan->supersedes)
         return plan_superseding(plan);
+    if (taken && plan->number == newest) {
+        errno =
+            EACCES; /* The folder cannot be read, so the plain name's version is only a guess. */
+        return PLAN_FAILED;
+    }
     if (plan->number > INT16_MAX)
         return PLAN_OUT_OF_NUMBERS;
     if ((taken && plan->number > newest && !with_version(plan->plain, newest, plan->backup)) ||
@@ -191,7 +193,7 @@ static int displace(const NewVersion *plan, const char *from, bool locked) {
 }
 
 bool version_enter(const NewVersion *plan, const char *from, const FolderLock *lock) {
-    INVARIANT(locks_held && (plan->backup[0] || !plan->supersedes));
+    INVARIANT(disk_state.locks_held && (plan->backup[0] || !plan->supersedes));
     if ((plan->backup[0] ? displace(plan, from, lock->held) : rename_to_new(from, plan->path)) != 0)
         return false;
     attributes_follow(from, plan->path, false);

@@ -1,31 +1,31 @@
-/* The event loop and the AST queue. */
+/* The event loop and the AST queue. Between calls:
+ *
+ * 1. A started watch is in the heap if it has a deadline, and in the list if it has a file or no
+ *    deadline. A stopped one is in neither. Each knows where it is.
+ * 2. No watch in the heap is earlier than its parent, so deadlines fire in order, and equal ones in
+ *    the order in which they were started.
+ * 3. Firing a watch runs none of the program's code, and does not wait. It may queue ASTs.
+ * 4. ASTs are delivered in the order queued, once each, and never within one another. Each is
+ *    taken off before it is called, so an unwind from it loses no other. */
 #include "event/events.h"
 
-#include "base/vec.h"
+#include "core/state.h"
+#include "event/state.h"
 
 #include <poll.h>
 #include <stdio.h>
 
 /* While the program computes, files are looked at this often. */
 enum { FILE_INTERVAL = 5000000, MOST_FILES = 256 };
-
-typedef struct {
-    Address routine;
-    uint32_t parameter;
-} Ast;
-
-static Watch *watches;         /* those with a file, or with no deadline */
-static VEC(Watch *) deadlines; /* a heap: the earliest first, and of equals the first started */
-static uint64_t turns;
-static VEC(Ast) asts;
-static size_t next_ast;
-static bool asts_disabled;
+/* A longer queue is checked only before sleeping, or starting many timers would be quadratic. */
+enum { MOST_CHECKED = 1000 };
 
 static void schedule_alarm(void) {
-    int64_t moment = deadlines.count ? deadlines.items[0]->deadline : INT64_MAX;
-    int64_t soon = watches ? monotonic_time() + FILE_INTERVAL : INT64_MAX;
-    vms_on_attention = events_poll;
-    if (watches || deadlines.count)
+    int64_t moment =
+        queue_state.deadlines.count ? queue_state.deadlines.items[0]->deadline : INT64_MAX;
+    int64_t soon = queue_state.watches ? monotonic_time() + FILE_INTERVAL : INT64_MAX;
+    core_state.on_attention = events_poll;
+    if (queue_state.watches || queue_state.deadlines.count)
         alarm_set(soon < moment ? soon : moment);
 }
 
@@ -35,17 +35,17 @@ static bool is_earlier(const Watch *first, const Watch *second) {
 }
 
 static void put(Watch *watch, size_t place) {
-    deadlines.items[place - 1] = watch;
+    queue_state.deadlines.items[place - 1] = watch;
     watch->heap_place = place;
 }
 
 /* Places count from 1. Moves others up or down until `watch` fits the vacant one. */
 static void settle(Watch *watch, size_t place) {
-    Watch **items = deadlines.items;
+    Watch **items = queue_state.deadlines.items;
     for (; place > 1 && is_earlier(watch, items[place / 2 - 1]); place /= 2)
         put(items[place / 2 - 1], place);
-    for (size_t child; (child = 2 * place) <= deadlines.count; place = child) {
-        child += child < deadlines.count && is_earlier(items[child], items[child - 1]);
+    for (size_t child; (child = 2 * place) <= queue_state.deadlines.count; place = child) {
+        child += child < queue_state.deadlines.count && is_earlier(items[child], items[child - 1]);
         if (!is_earlier(items[child - 1], watch))
             break;
         put(items[child - 1], place);
@@ -53,14 +53,28 @@ static void settle(Watch *watch, size_t place) {
     put(watch, place);
 }
 
+static void check_queue(void) {
+    Watch *const *heap = queue_state.deadlines.items;
+    for (size_t place = 1; place <= queue_state.deadlines.count; place++) {
+        INVARIANT(heap[place - 1]->heap_place == place && heap[place - 1]->deadline);
+        INVARIANT(place == 1 || !is_earlier(heap[place - 1], heap[place / 2 - 1]));
+    }
+    for (const Watch *watch = queue_state.watches; watch; watch = watch->next) {
+        INVARIANT(watch->is_listed && (watch->fd != NO_FILE || !watch->deadline));
+        INVARIANT(!watch->deadline == !watch->heap_place);
+    }
+    INVARIANT(queue_state.next_ast < queue_state.asts.count || !queue_state.next_ast);
+}
+
 void watch_stop(Watch *watch) {
+    INVARIANT(!watch->heap_place || queue_state.deadlines.items[watch->heap_place - 1] == watch);
     if (watch->heap_place) {
-        Watch *last = VEC_POP(&deadlines);
+        Watch *last = VEC_POP(&queue_state.deadlines);
         if (last != watch)
             settle(last, watch->heap_place);
         watch->heap_place = 0;
     }
-    for (Watch **link = &watches; watch->is_listed; link = &(*link)->next) {
+    for (Watch **link = &queue_state.watches; watch->is_listed; link = &(*link)->next) {
         if (*link == watch) {
             *link = watch->next;
             watch->is_listed = false;
@@ -71,13 +85,13 @@ void watch_stop(Watch *watch) {
 
 void watch_start(Watch *watch) {
     watch_stop(watch);
-    watch->turn = turns++;
+    watch->turn = queue_state.turns++;
     if (watch->deadline) {
-        VEC_PUSH(&deadlines, watch);
-        settle(watch, deadlines.count);
+        VEC_PUSH(&queue_state.deadlines, watch);
+        settle(watch, queue_state.deadlines.count);
     }
     if (watch->fd != NO_FILE || !watch->deadline) {
-        Watch **link = &watches;
+        Watch **link = &queue_state.watches;
         while (*link)
             link = &(*link)->next;
         *link = watch;
@@ -87,40 +101,54 @@ void watch_start(Watch *watch) {
 }
 
 bool events_outstanding(void) {
-    return watches || deadlines.count;
+    return queue_state.watches || queue_state.deadlines.count;
 }
 
 /* The time to the first deadline, at least 1; or 0 if there is none. */
 static int64_t time_left(void) {
-    if (!deadlines.count)
+    if (!queue_state.deadlines.count)
         return 0;
-    int64_t left = deadlines.items[0]->deadline - monotonic_time();
+    int64_t left = queue_state.deadlines.items[0]->deadline - monotonic_time();
     return left > 0 ? left : 1;
+}
+
+/* A read may fault, if the program has deleted its buffer since. */
+static void end_firing(void *unused) {
+    (void)unused;
+    queue_state.is_firing = false;
+}
+
+static void fire(Watch *watch, bool timed_out) {
+    watch_stop(watch);
+    queue_state.is_firing = true;
+    ON_LEAVING(end_firing, NULL);
+    watch->fire(watch, timed_out);
 }
 
 /* Firing one watch may start or stop others, so each search begins again. */
 static void fire_for_file(int fd) {
-    for (Watch *watch = watches; watch; watch = watch->next) {
+    for (Watch *watch = queue_state.watches; watch; watch = watch->next) {
         if (watch->fd == fd) {
-            watch_stop(watch);
-            watch->fire(watch, false);
+            fire(watch, false);
             return;
         }
     }
 }
 
 static void fire_expired(void) {
-    for (int64_t now = monotonic_time(); deadlines.count && deadlines.items[0]->deadline <= now;) {
-        Watch *watch = deadlines.items[0];
-        watch_stop(watch);
-        watch->fire(watch, true);
+    for (int64_t now = monotonic_time();
+         queue_state.deadlines.count && queue_state.deadlines.items[0]->deadline <= now;) {
+        fire(queue_state.deadlines.items[0], true);
     }
 }
 
 static void look(bool sleep) {
     struct pollfd files[MOST_FILES];
     nfds_t count = 0;
-    for (const Watch *watch = watches; watch && count < MOST_FILES; watch = watch->next)
+    INVARIANT(!queue_state.is_firing || sb_machine.signal);
+    if (CHECKS_INVARIANTS && (sleep || queue_state.deadlines.count < MOST_CHECKED))
+        check_queue();
+    for (const Watch *watch = queue_state.watches; watch && count < MOST_FILES; watch = watch->next)
         if (watch->fd != NO_FILE)
             files[count++] = (struct pollfd){.fd = watch->fd, .events = POLLIN};
     int64_t left = sleep ? time_left() : 0;
@@ -129,20 +157,21 @@ static void look(bool sleep) {
         for (nfds_t i = 0; i < count; i++)
             if (files[i].revents)
                 fire_for_file(files[i].fd);
-    if (deadlines.count)
+    if (queue_state.deadlines.count)
         fire_expired();
 }
 
 void ast_queue(Address routine, uint32_t parameter) {
     if (routine)
-        VEC_PUSH(&asts, (Ast){routine, parameter});
+        VEC_PUSH(&queue_state.asts, (Ast){routine, parameter});
 }
 
 static void deliver_asts(void) {
-    while (next_ast < asts.count && !asts_disabled && !vms_in_interrupt()) {
-        Ast ast = asts.items[next_ast++];
-        if (next_ast == asts.count)
-            next_ast = asts.count = 0;
+    while (queue_state.next_ast < queue_state.asts.count && !queue_state.asts_disabled &&
+           !vms_in_interrupt()) {
+        Ast ast = queue_state.asts.items[queue_state.next_ast++];
+        if (queue_state.next_ast == queue_state.asts.count)
+            queue_state.next_ast = queue_state.asts.count = 0;
         schedule_alarm();
         vms_interrupt(ast.routine, ast.parameter);
     }
@@ -170,8 +199,8 @@ SERVICE(SYS$DCLAST, 1) {
 }
 
 SERVICE(SYS$SETAST, 1) {
-    Status before = asts_disabled ? SS$_WASCLR : SS$_WASSET;
-    asts_disabled = !(arg(args, 1) & 0xFF);
+    Status before = queue_state.asts_disabled ? SS$_WASCLR : SS$_WASSET;
+    queue_state.asts_disabled = !(arg(args, 1) & 0xFF);
     deliver_asts();
     return before;
 }

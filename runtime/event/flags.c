@@ -2,20 +2,17 @@
 #include "base/table.h"
 #include "core/routine.h"
 #include "event/events.h"
+#include "event/state.h"
 
 #include <stdlib.h>
 
-enum { CLUSTER_SIZE = 32, FIRST_COMMON = 2, CLUSTER_COUNT = 4, LONGEST_CLUSTER_NAME = 15 };
-
-static uint32_t local_clusters[FIRST_COMMON];
-static uint32_t *clusters[CLUSTER_COUNT] = {&local_clusters[0], &local_clusters[1]};
-static Table common_clusters;
+enum { LONGEST_CLUSTER_NAME = 15 };
 
 /* Only the low byte of a flag number counts. */
 static Status find_cluster(uint32_t number, uint32_t **cluster) {
     if ((uint8_t)number >= CLUSTER_COUNT * CLUSTER_SIZE)
         return SS$_ILLEFC;
-    *cluster = clusters[(uint8_t)number / CLUSTER_SIZE];
+    *cluster = flag_state.clusters[(uint8_t)number / CLUSTER_SIZE];
     return *cluster ? SS$_NORMAL : SS$_UNASEFC;
 }
 
@@ -118,7 +115,7 @@ static Status common_slot(uint32_t number, uint32_t ***slot) {
     unsigned index = (uint8_t)number / CLUSTER_SIZE;
     if (index < FIRST_COMMON || index >= CLUSTER_COUNT)
         return SS$_ILLEFC;
-    *slot = &clusters[index];
+    *slot = &flag_state.clusters[index];
     return SS$_NORMAL;
 }
 
@@ -132,11 +129,11 @@ SERVICE(SYS$ASCEFC, 2) {
     Text name;
     TRY(common_slot(arg(args, 1), &slot));
     TRY(cluster_name(arg(args, 2), &name));
-    *slot = table_get(&common_clusters, name.data, name.length);
+    *slot = table_get(&flag_state.common_clusters, name.data, name.length);
     if (!*slot) {
         *slot = xcalloc(1, sizeof **slot + name.length);
         text_copy(*slot + 1, name);
-        table_put(&common_clusters, (char *)(*slot + 1), name.length, *slot);
+        table_put(&flag_state.common_clusters, (char *)(*slot + 1), name.length, *slot);
     }
     return SS$_NORMAL;
 }
@@ -154,22 +151,21 @@ SERVICE(SYS$DLCEFC, 1) {
     return cluster_name(arg(args, 1), &name);
 }
 
-/* Flags 1 to 23 start out reserved, though they can be freed; 0 and 24 to 31 are the system's. */
-static uint64_t free_flags = ~UINT64_C(0) << CLUSTER_SIZE;
-
+/* Flags 0 and 24 to 31 are the system's. */
 static Status take_flag(uint32_t number, bool take) {
     if (number == 0 || (number >= 24 && number < CLUSTER_SIZE) || number >= 2 * CLUSTER_SIZE)
         return LIB$_EF_RESSYS;
-    if ((free_flags >> number & 1) != take)
+    if ((flag_state.free_flags >> number & 1) != take)
         return take ? LIB$_EF_ALRRES : LIB$_EF_ALRFRE;
-    free_flags ^= UINT64_C(1) << number;
+    flag_state.free_flags ^= UINT64_C(1) << number;
     return SS$_NORMAL;
 }
 
 LIB_ROUTINE(LIB$GET_EF, 1) {
-    uint32_t number = free_flags ? 63U - __builtin_clzll(free_flags) : UINT32_MAX;
+    uint32_t number =
+        flag_state.free_flags ? 63U - __builtin_clzll(flag_state.free_flags) : UINT32_MAX;
     poke32(arg(args, 1), number);
-    return free_flags ? take_flag(number, true) : LIB$_INSEF;
+    return flag_state.free_flags ? take_flag(number, true) : LIB$_INSEF;
 }
 
 LIB_ROUTINE(LIB$RESERVE_EF, 1) {

@@ -4,7 +4,9 @@
  * in the handler of a fault or a signalled condition. The service's native frame is then abandoned.
  * Just before that, its clean-ups run, the latest first. So do all that remain when $EXIT has
  * called the exit handlers. A clean-up must not wait, run the program's code, or trust its
- * addresses. */
+ * addresses.
+ *
+ * C's own longjmp gives no warning, so the clean-ups that it passes are dropped. */
 #pragma once
 
 #include "base/invariant.h"

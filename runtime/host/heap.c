@@ -1,11 +1,12 @@
 /* The heap below 2 GiB. Small blocks are carved from chunks and recycled through a list for each
  * size class; large ones are mappings of their own. */
 #include "host/heap.h"
+#include "host/state.h"
 
 #include <errno.h>
 #include <sys/mman.h>
 
-enum { GRAIN = 16, LINEAR_LIMIT = 256, LARGEST_SMALL = 256 << 10, CLASS_COUNT = 64 };
+enum { GRAIN = 16, LINEAR_LIMIT = 256, LARGEST_SMALL = 256 << 10 };
 enum { CHUNK_SIZE = 1 << 20, MAP_GRAIN = 64 << 10 };
 /* Mappings go downward from below the stacks, away from the image and the C library's heap. */
 #define MAP_TOP 0x74000000U
@@ -18,10 +19,6 @@ typedef struct {
     uint32_t capacity;
     Address next_free;
 } Header;
-
-static Address free_lists[CLASS_COUNT];
-static char *chunk_next;
-static size_t chunk_left;
 
 static size_t round_up(size_t size, size_t grain) {
     return (size + grain - 1) & ~(grain - 1);
@@ -41,15 +38,14 @@ static void *map_below(size_t end, size_t size) {
 }
 
 void *low_map(size_t size) {
-    static Address cursor = MAP_TOP;
     if (!size || size > MAP_TOP)
         return NULL;
     size_t rounded = round_up(size, MAP_GRAIN);
-    char *pages = map_below(cursor, rounded);
+    char *pages = map_below(heap_state.lowest_map, rounded);
     if (!pages)
         pages = map_below(MAP_TOP, rounded);
     if (pages)
-        cursor = address_of(pages);
+        heap_state.lowest_map = address_of(pages);
     return pages;
 }
 
@@ -65,23 +61,23 @@ static unsigned size_class(size_t size, size_t *capacity) {
 }
 
 static Header *take_small(size_t size, size_t *capacity) {
-    Address *list = &free_lists[size_class(size, capacity)];
+    Address *list = &heap_state.free_lists[size_class(size, capacity)];
     Header *header = at(*list);
     if (header) {
         *list = header->next_free;
         return header;
     }
     size_t needed = sizeof *header + *capacity;
-    if (chunk_left < needed) {
+    if (heap_state.chunk_left < needed) {
         char *chunk = low_map(CHUNK_SIZE);
         if (!chunk)
             return NULL;
-        chunk_next = chunk;
-        chunk_left = CHUNK_SIZE;
+        heap_state.chunk_next = chunk;
+        heap_state.chunk_left = CHUNK_SIZE;
     }
-    header = (Header *)chunk_next;
-    chunk_next += needed;
-    chunk_left -= needed;
+    header = (Header *)heap_state.chunk_next;
+    heap_state.chunk_next += needed;
+    heap_state.chunk_left -= needed;
     return header;
 }
 
@@ -130,7 +126,7 @@ void low_free(void *block) {
         munmap(header, sizeof *header + capacity);
         return;
     }
-    Address *list = &free_lists[size_class(capacity, &capacity)];
+    Address *list = &heap_state.free_lists[size_class(capacity, &capacity)];
     header->tag = 0;
     header->next_free = *list;
     *list = address_of(header);

@@ -1,15 +1,14 @@
 /* Finds whether memory can be reached by touching it, and catching the fault. */
 #include "host/address.h"
+#include "host/state.h"
 
 #include <setjmp.h>
 
 enum { PAGE_SIZE_AT_LEAST = 4096 };
 
-static _Thread_local sigjmp_buf *volatile probe_failure;
-
 void probe_catch(void) {
-    if (probe_failure)
-        siglongjmp(*probe_failure, 1);
+    if (probe_state.failure)
+        siglongjmp(*probe_state.failure, 1);
 }
 
 __attribute__((no_sanitize("address", "undefined"))) static void touch(uint64_t from, uint64_t last,
@@ -29,11 +28,11 @@ bool vms_probe(Address address, size_t length, bool write) {
     if (!length)
         return true;
     if (sigsetjmp(failure, 0)) {
-        probe_failure = NULL;
+        probe_state.failure = NULL;
         return false;
     }
-    probe_failure = &failure;
+    probe_state.failure = &failure;
     touch(address, (uint64_t)address + length - 1, write);
-    probe_failure = NULL;
+    probe_state.failure = NULL;
     return true;
 }

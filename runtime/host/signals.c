@@ -10,11 +10,6 @@
  * while the process cannot run, so that a slow disk or a busy machine does not use it up. */
 enum { TICK_MICROSECONDS = 100000, GRACE_TICKS = 5 };
 
-volatile SignalHooks signal_hooks;
-volatile sig_atomic_t signals_holding, signal_held;
-
-static struct sigaction earlier[NSIG];
-
 static void run(void (*hook)(void)) {
     if (hook)
         hook();
@@ -28,7 +23,7 @@ static void unblock(int number) {
 }
 
 static void die(int number) {
-    run(signal_hooks.leave_terminal);
+    run(signal_state.hooks.leave_terminal);
     signal(number, SIG_DFL);
     unblock(number);
     raise(number);
@@ -36,19 +31,18 @@ static void die(int number) {
 
 /* Files are never held up by a pipe, so their buffers are whole. */
 static void on_tick(int number) {
-    static int ticks;
     (void)number;
-    if (++ticks < GRACE_TICKS)
+    if (++signal_state.ticks < GRACE_TICKS)
         return;
-    run(signal_hooks.rescue_files);
-    die(signal_held);
+    run(signal_state.hooks.rescue_files);
+    die(signal_state.held);
 }
 
 /* The size limit or a closed pipe may be what is ending the process, and must not cut it short. */
 static void begin_ending(int number) {
-    if (signal_held)
+    if (signal_state.held)
         return;
-    signal_held = number;
+    signal_state.held = number;
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGALRM, on_tick);
@@ -58,14 +52,14 @@ static void begin_ending(int number) {
 }
 
 void signals_end(int number, const void *context) {
-    void (*rescue_files)(void) = signal_hooks.rescue_files;
-    signals_holding++;
+    void (*rescue_files)(void) = signal_state.hooks.rescue_files;
+    signal_state.holding++;
     begin_ending(number);
-    signal_hooks.rescue_files = NULL;
+    signal_state.hooks.rescue_files = NULL;
     run(rescue_files);
-    if (signal_hooks.rescue_output)
-        signal_hooks.rescue_output(context);
-    die(signal_held);
+    if (signal_state.hooks.rescue_output)
+        signal_state.hooks.rescue_output(context);
+    die(signal_state.held);
 }
 
 /* A fault comes again when its handler returns, so it cannot wait. */
@@ -77,15 +71,16 @@ static bool can_wait(int number, const siginfo_t *info) {
 static void on_signal(int number, siginfo_t *info, void *context) {
     int saved = errno;
     struct sigaction own;
-    if (number == SIGINT && signal_hooks.take_interrupt && signal_hooks.take_interrupt()) {
+    if (number == SIGINT && signal_state.hooks.take_interrupt &&
+        signal_state.hooks.take_interrupt()) {
         /* The program has an AST for it. */
-    } else if (number == SIGTSTP || earlier[number].sa_handler != SIG_DFL) {
-        run(signal_hooks.leave_terminal);
-        sigaction(number, &earlier[number], &own);
+    } else if (number == SIGTSTP || signal_state.earlier[number].sa_handler != SIG_DFL) {
+        run(signal_state.hooks.leave_terminal);
+        sigaction(number, &signal_state.earlier[number], &own);
         raise(number);
         sigaction(number, &own, NULL);
-        run(signal_hooks.resume_terminal);
-    } else if (signals_holding && can_wait(number, info)) {
+        run(signal_state.hooks.resume_terminal);
+    } else if (signal_state.holding && can_wait(number, info)) {
         begin_ending(number);
     } else {
         signals_end(number, context);
@@ -98,7 +93,7 @@ static void guard(int number, bool always) {
         action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_RESTART | SA_NODEFER};
     sigaction(number, NULL, &found);
     if (found.sa_handler == SIG_DFL || (always && found.sa_sigaction != on_signal)) {
-        earlier[number] = found;
+        signal_state.earlier[number] = found;
         sigaction(number, &action, NULL);
     }
 }
@@ -108,10 +103,9 @@ void signals_guard(void) {
     static const int signals[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGILL,    SIGTRAP, SIGABRT,   SIGFPE,
                                   SIGUSR1, SIGUSR2, SIGPIPE, SIGALRM,   SIGTERM, SIGSTKFLT, SIGTSTP,
                                   SIGXCPU, SIGXFSZ, SIGIO,   SIGVTALRM, SIGPROF, SIGPWR,    SIGSYS};
-    static bool guarded;
-    if (guarded)
+    if (signal_state.is_guarding)
         return;
-    guarded = true;
+    signal_state.is_guarding = true;
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         guard(signals[i], false);
     for (int number = SIGRTMIN; number <= SIGRTMAX; number++)

@@ -2,26 +2,25 @@
 #include "base/filespec.h"
 #include "core/routine.h"
 #include "io/device.h"
+#include "io/state.h"
 
 #include <stdlib.h>
 
 /* Channel numbers go up in sixteens, as on VMS. */
-enum { CHANNEL_STEP = 16, CHANNEL_COUNT = 2048, TRANSLATION_LIMIT = 10, ESCAPE = 27 };
-
-static Channel channels[CHANNEL_COUNT];
+enum { CHANNEL_STEP = 16, TRANSLATION_LIMIT = 10, ESCAPE = 27 };
 
 Status channel_find(uint32_t number, Channel **channel) {
     unsigned index = (uint16_t)number / CHANNEL_STEP;
     if (!index || index >= CHANNEL_COUNT)
         return SS$_IVCHAN;
-    *channel = &channels[index];
-    return channels[index].device ? SS$_NORMAL : SS$_NOPRIV;
+    *channel = &device_state.channels[index];
+    return device_state.channels[index].device ? SS$_NORMAL : SS$_NOPRIV;
 }
 
 Status channel_assign(Channel model, uint16_t *number) {
     for (unsigned index = 1; index < CHANNEL_COUNT; index++) {
-        if (!channels[index].device) {
-            channels[index] = model;
+        if (!device_state.channels[index].device) {
+            device_state.channels[index] = model;
             model.device->references++;
             *number = index * CHANNEL_STEP;
             return SS$_NORMAL;

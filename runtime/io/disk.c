@@ -6,6 +6,7 @@
 #include "disk/header.h"
 #include "disk/temporary.h"
 #include "io/device.h"
+#include "io/state.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -25,8 +26,7 @@ static uint32_t swapped(uint32_t block) {
 }
 
 static Text record_attributes(RecordFormat attributes, off_t size) {
-    static char block[FAT$K_LENGTH];
-    Address base = address_of(block);
+    Address base = address_of(device_state.record_attributes);
     poke8(base + FAT$B_RTYPE, attributes.format);
     poke8(base + FAT$B_RATTRIB, attributes.carriage);
     poke16(base + FAT$W_RSIZE, attributes.longest);
@@ -35,7 +35,7 @@ static Text record_attributes(RecordFormat attributes, off_t size) {
     poke16(base + FAT$W_FFBYTE, size % BLOCK_SIZE);
     poke8(base + FAT$B_VFCSIZE, attributes.control_size);
     poke16(base + FAT$W_MAXREC, attributes.largest);
-    return (Text){block, sizeof block};
+    return (Text){at(base), FAT$K_LENGTH};
 }
 
 static Status read_attribute(int fd, const char *path, unsigned code, Text buffer) {
@@ -177,15 +177,15 @@ static void deassign(Channel *channel) {
 }
 
 Device *disk_device(void) {
-    static Device device;
-    if (!device.driver)
-        device = (Device){.driver = &disk_driver,
-                          .name = FILESPEC_ROOT_DEVICE,
-                          .class = DC$_DISK,
-                          .buffer_size = BLOCK_SIZE,
-                          .characteristics = DEV$M_DIR | DEV$M_FOD | DEV$M_SHR | DEV$M_AVL |
-                                             DEV$M_MNT | DEV$M_IDV | DEV$M_ODV | DEV$M_RND};
-    return &device;
+    if (!device_state.disk.driver)
+        device_state.disk =
+            (Device){.driver = &disk_driver,
+                     .name = FILESPEC_ROOT_DEVICE,
+                     .class = DC$_DISK,
+                     .buffer_size = BLOCK_SIZE,
+                     .characteristics = DEV$M_DIR | DEV$M_FOD | DEV$M_SHR | DEV$M_AVL | DEV$M_MNT |
+                                        DEV$M_IDV | DEV$M_ODV | DEV$M_RND};
+    return &device_state.disk;
 }
 
 static bool find(const char *name, Channel *model) {

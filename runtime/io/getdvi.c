@@ -2,6 +2,7 @@
 #include "core/routine.h"
 #include "disk/header.h"
 #include "io/device.h"
+#include "io/state.h"
 #include "support/items.h"
 
 #include <sys/statvfs.h>
@@ -128,7 +129,7 @@ LIB_ROUTINE(LIB$GETDVI, 4) {
 
 /* Fills the primary and the secondary buffer with a device information block. */
 static Status give_blocks(Args args, const Device *device) {
-    static char block[DIB$K_LENGTH];
+    char *block = device_state.information;
     Address base = address_of(block);
     size_t name_length = strcspn(device->name, "0123456789");
     poke32(base + DIB$L_DEVCHAR, device->characteristics);
@@ -146,7 +147,7 @@ static Status give_blocks(Args args, const Device *device) {
     for (unsigned length = 2; length <= 4; length += 2)
         if (arg(args, length + 1))
             TRY(status = service_give_text(arg(args, length + 1), arg(args, length),
-                                           (Text){block, sizeof block}));
+                                           (Text){block, DIB$K_LENGTH}));
     return status;
 }
 

@@ -1,6 +1,7 @@
 /* Standard input may be redirected from a file as it came off VMS. Before the first line is read,
  * such a file is replaced by its records as lines, so every later reader sees the same. */
 #include "base/attributes.h"
+#include "io/state.h"
 #include "io/terminal.h"
 
 #include <sys/mman.h>
@@ -60,8 +61,7 @@ static Status unpack_input(void) {
 }
 
 Status input_prepare_lines(void) {
-    static Status outcome;
-    if (!outcome)
-        outcome = unpack_input();
-    return outcome;
+    if (!input_state.unpacking)
+        input_state.unpacking = unpack_input();
+    return input_state.unpacking;
 }

@@ -2,11 +2,9 @@
  * will do. A character of UTF-8 moves and goes whole. */
 #include "io/terminal.h"
 
-#include "base/bytes.h"
+#include "io/state.h"
 
 enum { CTRL_A = 1, CTRL_B = 2, CTRL_E = 5, CTRL_F = 6, CTRL_W = 23, DELETE = 127 };
-
-static Bytes last_line;
 
 static bool continues(char byte) {
     return (byte & 0xC0) == 0x80;
@@ -86,8 +84,8 @@ void line_show(Line *line) {
 
 void line_remember(const Line *line) {
     if (line->length) {
-        bytes_truncate(&last_line, 0);
-        bytes_add(&last_line, line->buffer.data, line->length);
+        bytes_truncate(&input_state.last_line, 0);
+        bytes_add(&input_state.last_line, line->buffer.data, line->length);
     }
 }
 
@@ -102,7 +100,8 @@ static size_t start_of_word(const Line *line) {
 
 /* A full buffer would end the read, so a recalled line leaves room. */
 static bool edit_within(Line *line, int key) {
-    Text recalled = {last_line.data, smaller(last_line.length, line->buffer.length - 1)};
+    Text recalled = {input_state.last_line.data,
+                     smaller(input_state.last_line.length, line->buffer.length - 1)};
     switch (key) {
     case CTRL_A: line->overstrikes = !line->overstrikes; break;
     case CTRL_D:

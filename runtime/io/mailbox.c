@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "core/routine.h"
 #include "io/device.h"
+#include "io/state.h"
 #include "names/names.h"
 
 #include <fcntl.h>
@@ -40,8 +41,6 @@ typedef struct Mailbox {
     Bytes partial;    /* an unfinished line from the child */
     struct Mailbox *next;
 } Mailbox;
-
-static Mailbox *mailboxes;
 
 static void attend(Attention *attention) {
     ast_queue(attention->routine, attention->parameter);
@@ -204,7 +203,7 @@ static Status start(Request *request) {
 }
 
 static void destroy(Mailbox *mailbox) {
-    Mailbox **link = &mailboxes;
+    Mailbox **link = &device_state.mailboxes;
     while (*link != mailbox)
         link = &(*link)->next;
     *link = mailbox->next;
@@ -241,7 +240,8 @@ static void deassign(Channel *channel) {
 }
 
 static bool find(const char *name, Channel *model) {
-    for (Mailbox *mailbox = mailboxes; mailbox && !model->device; mailbox = mailbox->next)
+    for (Mailbox *mailbox = device_state.mailboxes; mailbox && !model->device;
+         mailbox = mailbox->next)
         if (!strcasecmp(mailbox->device.name, name))
             model->device = &mailbox->device;
     return model->device;
@@ -250,13 +250,12 @@ static bool find(const char *name, Channel *model) {
 const Driver mailbox_driver = {find, start, cancel, deassign, connect_child};
 
 static Device *create(bool permanent, uint16_t message_size, uint32_t quota, Text logical) {
-    static uint16_t units;
     Mailbox *mailbox = xmalloc(sizeof *mailbox);
     *mailbox =
         (Mailbox){.device = {.driver = &mailbox_driver,
                              .class = DC$_MAILBOX,
                              .type = DT$_MBX,
-                             .unit = ++units,
+                             .unit = ++device_state.mailbox_units,
                              .characteristics = DEV$M_REC | DEV$M_SHR | DEV$M_AVL | DEV$M_MBX |
                                                 DEV$M_IDV | DEV$M_ODV,
                              .buffer_size = message_size ? message_size : DEFAULT_MESSAGE_SIZE},
@@ -264,10 +263,11 @@ static Device *create(bool permanent, uint16_t message_size, uint32_t quota, Tex
                   .quota = quota ? quota : DEFAULT_QUOTA,
                   .to_child = NO_FILE,
                   .from_child = {.fd = NO_FILE, .fire = read_child},
-                  .next = mailboxes};
-    mailboxes = mailbox;
+                  .next = device_state.mailboxes};
+    device_state.mailboxes = mailbox;
     char device_name[32];
-    snprintf(mailbox->device.name, sizeof mailbox->device.name, "MBA%u", units);
+    snprintf(mailbox->device.name, sizeof mailbox->device.name, "MBA%u",
+             device_state.mailbox_units);
     snprintf(device_name, sizeof device_name, "%s:", mailbox->device.name);
     text_to_string(logical, mailbox->logical, sizeof mailbox->logical);
     Text value = text_from(device_name);

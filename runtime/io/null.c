@@ -1,19 +1,20 @@
 /* The null device. */
 #include "io/device.h"
+#include "io/state.h"
 
 #include <fcntl.h>
 
 static bool find(const char *name, Channel *model) {
-    static Device device;
     if (strcmp(name, "/dev/null") != 0)
         return false;
-    if (!device.driver)
-        device = (Device){.driver = &null_driver,
-                          .name = "NLA0",
-                          .characteristics = DEV$M_REC | DEV$M_AVL | DEV$M_IDV | DEV$M_ODV,
-                          .class = DC$_MAILBOX,
-                          .buffer_size = 512};
-    model->device = &device;
+    if (!device_state.null.driver)
+        device_state.null =
+            (Device){.driver = &null_driver,
+                     .name = "NLA0",
+                     .characteristics = DEV$M_REC | DEV$M_AVL | DEV$M_IDV | DEV$M_ODV,
+                     .class = DC$_MAILBOX,
+                     .buffer_size = 512};
+    model->device = &device_state.null;
     return true;
 }
 

@@ -28,6 +28,6 @@ static void rescue_output(const void *context) {
 }
 
 void standard_guard_output(void) {
-    signal_hooks.rescue_output = rescue_output;
+    signal_state.hooks.rescue_output = rescue_output;
     signals_guard();
 }

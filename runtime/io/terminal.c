@@ -3,6 +3,7 @@
 
 #include "base/vec.h"
 #include "host/signals.h"
+#include "io/state.h"
 
 #include <strings.h>
 #include <sys/ioctl.h>
@@ -11,7 +12,7 @@
 enum { DEFAULT_WIDTH = 80, DEFAULT_PAGE = 24, SPEEDS = TT$C_BAUD_9600 };
 
 /* A request for an AST when a control character is typed. */
-typedef struct {
+typedef struct KeyAttention {
     const Channel *channel;
     unsigned kind; /* IO$M_CTRLCAST or IO$M_CTRLYAST, which fire once, or IO$M_OUTBAND */
     Address routine;
@@ -19,24 +20,20 @@ typedef struct {
     bool include;       /* the character is read as well */
 } Attention;
 
-static VEC(Attention) attentions;
-static Device terminal;
-static bool ctrl_y_disabled, within_line;
-
 static void watch_for_attention(void);
 
 static void drop_attention(const Channel *channel, unsigned kinds) {
     size_t kept = 0;
-    VEC_EACH(attention, &attentions)
+    VEC_EACH(attention, &tt_state.attentions)
         if (attention->channel != channel || !(attention->kind & kinds))
-            attentions.items[kept++] = *attention;
-    attentions.count = kept;
+            tt_state.attentions.items[kept++] = *attention;
+    tt_state.attentions.count = kept;
 }
 
 /* Returns whether an out-of-band AST has used the character up. */
 static bool offer_out_of_band(uint8_t character) {
     bool used = false;
-    VEC_EACH(attention, &attentions) {
+    VEC_EACH(attention, &tt_state.attentions) {
         if (attention->kind == IO$M_OUTBAND && character < ' ' &&
             attention->parameter >> character & 1) {
             ast_queue(attention->routine, character);
@@ -47,14 +44,14 @@ static bool offer_out_of_band(uint8_t character) {
 }
 
 static bool fire_once(unsigned kind) {
-    size_t kept = 0, count = attentions.count;
-    VEC_EACH(attention, &attentions) {
+    size_t kept = 0, count = tt_state.attentions.count;
+    VEC_EACH(attention, &tt_state.attentions) {
         if (attention->kind == kind)
             ast_queue(attention->routine, attention->parameter);
         else
-            attentions.items[kept++] = *attention;
+            tt_state.attentions.items[kept++] = *attention;
     }
-    attentions.count = kept;
+    tt_state.attentions.count = kept;
     return kept < count;
 }
 
@@ -70,8 +67,8 @@ static void on_interrupt(void) {
 }
 
 static void watch_for_attention(void) {
-    bool interrupts = ctrl_y_disabled, filters = false;
-    VEC_EACH(attention, &attentions) {
+    bool interrupts = tt_state.ctrl_y_disabled, filters = false;
+    VEC_EACH(attention, &tt_state.attentions) {
         bool out_of_band = attention->kind == IO$M_OUTBAND;
         interrupts |= !out_of_band || attention->parameter >> CTRL_C & 1;
         filters |= out_of_band && tty_present();
@@ -90,7 +87,7 @@ static Status set_attention(Request *request, unsigned kind) {
     if (!attention.routine || kind == IO$M_OUTBAND)
         drop_attention(request->channel, kind);
     if (attention.routine)
-        VEC_PUSH(&attentions, attention);
+        VEC_PUSH(&tt_state.attentions, attention);
     watch_for_attention();
     request_finish(request, SS$_NORMAL, 0, 0);
     return SS$_NORMAL;
@@ -100,9 +97,9 @@ static Status control_mask(Args args, bool disable) {
     uint32_t mask = peek32(arg(args, 1));
     if (mask & ~(LIB$M_CLI_CTRLY | LIB$M_CLI_CTRLT))
         return LIB$_INVARG;
-    TRY(give(arg(args, 2), 4, ctrl_y_disabled ? 0 : LIB$M_CLI_CTRLY));
+    TRY(give(arg(args, 2), 4, tt_state.ctrl_y_disabled ? 0 : LIB$M_CLI_CTRLY));
     if (mask & LIB$M_CLI_CTRLY)
-        ctrl_y_disabled = disable;
+        tt_state.ctrl_y_disabled = disable;
     watch_for_attention();
     events_poll();
     return SS$_NORMAL;
@@ -128,8 +125,9 @@ static size_t characteristics_size(const Request *request) {
 }
 
 static Status sense_mode(Request *request) {
-    Characteristics now = {request->channel->device->class, terminal.type, terminal.buffer_size,
-                           terminal.dependent, terminal.dependent2};
+    Characteristics now = {request->channel->device->class, tt_state.device.type,
+                           tt_state.device.buffer_size, tt_state.device.dependent,
+                           tt_state.device.dependent2};
     if (request->modifiers & IO$M_TYPEAHDCNT) {
         uint8_t first;
         size_t count = terminal_typeahead(&first);
@@ -151,13 +149,13 @@ static Status set_mode(Request *request) {
         if (request->modifiers & kinds[i])
             return set_attention(request, kinds[i]);
     if (!(request->modifiers & IO$M_BRDCST)) {
-        Characteristics wanted = {.extended = terminal.dependent2};
+        Characteristics wanted = {.extended = tt_state.device.dependent2};
         TRY(readable(request->p[1], characteristics_size(request)));
         memcpy(&wanted, at(request->p[1]), characteristics_size(request));
-        terminal.type = wanted.type;
-        terminal.buffer_size = wanted.width;
-        terminal.dependent = wanted.basic;
-        terminal.dependent2 = wanted.extended;
+        tt_state.device.type = wanted.type;
+        tt_state.device.buffer_size = wanted.width;
+        tt_state.device.dependent = wanted.basic;
+        tt_state.device.dependent2 = wanted.extended;
         bool pass_all = wanted.basic & TT$M_PASSALL || wanted.extended & TT2$M_PASTHRU;
         if (pass_all || wanted.basic & TT$M_NOECHO || tty_is_taken())
             tty_take(pass_all);
@@ -176,7 +174,7 @@ static void put_control(FILE *stream, unsigned code) {
 
 void terminal_note_output(Text text) {
     if (text.length)
-        within_line = text.data[text.length - 1] != '\n' && isatty(STDOUT_FILENO);
+        tt_state.within_line = text.data[text.length - 1] != '\n' && isatty(STDOUT_FILENO);
 }
 
 static void release_signals(void *unused) {
@@ -195,12 +193,12 @@ static void write_line(FILE *stream, Text text, uint32_t control, bool exactly) 
     }
     if (prefix && postfix == RETURN)
         postfix = 1;
-    if (!signal_hooks.rescue_output)
+    if (!signal_state.hooks.rescue_output)
         standard_guard_output();
     signals_hold();
     ON_LEAVING(release_signals, NULL);
-    put_control(stream, prefix && prefix < 0x80 ? prefix - !within_line : prefix);
-    within_line &= !prefix && !postfix;
+    put_control(stream, prefix && prefix < 0x80 ? prefix - !tt_state.within_line : prefix);
+    tt_state.within_line &= !prefix && !postfix;
     if (text.length && exactly)
         tty_write_exactly(stream, text);
     else if (text.length)
@@ -209,7 +207,7 @@ static void write_line(FILE *stream, Text text, uint32_t control, bool exactly) 
 }
 
 static bool passes_all(void) {
-    return terminal.dependent & TT$M_PASSALL || terminal.dependent2 & TT2$M_PASTHRU;
+    return tt_state.device.dependent & TT$M_PASSALL || tt_state.device.dependent2 & TT2$M_PASTHRU;
 }
 
 void terminal_write(FILE *stream, Text text, uint32_t control) {
@@ -224,9 +222,9 @@ static Status write_text(Request *request) {
         fflush(stdout);
     bool physical = request->function == IO$_WRITEPBLK;
     write_line(stream, text, physical ? 0 : request->p[4],
-               request->channel->device == &terminal &&
+               request->channel->device == &tt_state.device &&
                    (physical || request->modifiers & IO$M_NOFORMAT || passes_all()));
-    if (request->channel->device == &terminal) {
+    if (request->channel->device == &tt_state.device) {
         fflush(stream);
         if (!request->p[4] || (uint8_t)request->p[4] == '$')
             terminal_note_output(text);
@@ -242,7 +240,7 @@ static Status start(Request *request) {
     case IO$_READPBLK:
     case IO$_READPROMPT:
     case IO$_TTYREADALL:
-    case IO$_TTYREADPALL: return terminal_start_read(request, &terminal);
+    case IO$_TTYREADPALL: return terminal_start_read(request, &tt_state.device);
     case IO$_WRITEVBLK:
     case IO$_WRITELBLK:
     case IO$_WRITEPBLK: return write_text(request);
@@ -267,32 +265,31 @@ static void describe_terminal(void) {
     if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0)
         ioctl(STDIN_FILENO, TIOCGWINSZ, &size);
     uint32_t page = size.ws_row ? smaller(size.ws_row, UINT8_MAX) : DEFAULT_PAGE;
-    terminal = (Device){.driver = &terminal_driver,
-                        .name = "TTA0",
-                        .class = DC$_TERM,
-                        .type = TT$_VT200_SERIES,
-                        .characteristics =
-                            DEV$M_REC | DEV$M_CCL | DEV$M_TRM | DEV$M_AVL | DEV$M_IDV | DEV$M_ODV,
-                        .buffer_size = size.ws_col ? size.ws_col : DEFAULT_WIDTH,
-                        .dependent = TT$M_LOWER | TT$M_WRAP | TT$M_SCOPE | TT$M_MECHTAB |
-                                     TT$M_TTSYNC | TT$M_EIGHTBIT | page << TT$V_PAGE,
-                        .dependent2 = TT2$M_ANSICRT | TT2$M_DECCRT | TT2$M_DECCRT2 | TT2$M_AVO |
-                                      TT2$M_EDITING | TT2$M_INSERT};
+    tt_state.device = (Device){.driver = &terminal_driver,
+                               .name = "TTA0",
+                               .class = DC$_TERM,
+                               .type = TT$_VT200_SERIES,
+                               .characteristics = DEV$M_REC | DEV$M_CCL | DEV$M_TRM | DEV$M_AVL |
+                                                  DEV$M_IDV | DEV$M_ODV,
+                               .buffer_size = size.ws_col ? size.ws_col : DEFAULT_WIDTH,
+                               .dependent = TT$M_LOWER | TT$M_WRAP | TT$M_SCOPE | TT$M_MECHTAB |
+                                            TT$M_TTSYNC | TT$M_EIGHTBIT | page << TT$V_PAGE,
+                               .dependent2 = TT2$M_ANSICRT | TT2$M_DECCRT | TT2$M_DECCRT2 |
+                                             TT2$M_AVO | TT2$M_EDITING | TT2$M_INSERT};
 }
 
 /* A stream that is a pipe or file works the same, but does not claim to be a terminal. */
 Device *terminal_device(const FILE *stream) {
-    static Device redirected;
-    if (!terminal.driver)
+    if (!tt_state.device.driver)
         describe_terminal();
     if (stream == stdin ? tty_present() : isatty(stream == stderr ? STDERR_FILENO : STDOUT_FILENO))
-        return &terminal;
-    unsigned references = redirected.references;
-    redirected = terminal;
-    redirected.references = references;
-    redirected.class = DC$_MAILBOX;
-    redirected.characteristics &= ~DEV$M_TRM;
-    return &redirected;
+        return &tt_state.device;
+    unsigned references = tt_state.redirected.references;
+    tt_state.redirected = tt_state.device;
+    tt_state.redirected.references = references;
+    tt_state.redirected.class = DC$_MAILBOX;
+    tt_state.redirected.characteristics &= ~DEV$M_TRM;
+    return &tt_state.redirected;
 }
 
 static bool find(const char *name, Channel *model) {

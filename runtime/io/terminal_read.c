@@ -3,6 +3,7 @@
  *
  * Input is taken through C's stdin, so that C modules can share it. */
 #include "core/routine.h"
+#include "io/state.h"
 #include "io/terminal.h"
 
 #include <poll.h>
@@ -10,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { ESCAPE = 27, DELETE = 127, SS3 = 0x8F, CSI = 0x9B, NOTHING_YET = -2, TYPEAHEAD_SIZE = 4096 };
+enum { ESCAPE = 27, DELETE = 127, SS3 = 0x8F, CSI = 0x9B, NOTHING_YET = -2 };
 
 typedef enum { NO_SEQUENCE, AFTER_ESCAPE, IN_INTERMEDIATES, IN_CONTROL_SEQUENCE } SequenceState;
 
@@ -28,13 +29,6 @@ typedef struct Read {
 
 static void on_input(Watch *watch, bool timed_out);
 
-static Read *reads;
-static Watch input_watch = {.fd = STDIN_FILENO, .fire = on_input};
-static bool (*input_filter)(uint8_t character);
-/* What has been through the filter but not yet read. */
-static uint8_t typeahead[TYPEAHEAD_SIZE];
-static size_t typeahead_length;
-
 static size_t buffered_input(void) {
     return (size_t)(stdin->_IO_read_end - stdin->_IO_read_ptr);
 }
@@ -46,32 +40,32 @@ static int receive(void) {
             poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, 0) <= 0)
             return NOTHING_YET;
         int character = getc_unlocked(stdin);
-        if (character == EOF || !input_filter || !input_filter(character))
+        if (character == EOF || !input_state.filter || !input_state.filter(character))
             return character;
     }
 }
 
 static int next_character(void) {
-    if (!typeahead_length)
+    if (!input_state.typeahead_length)
         return receive();
-    int character = typeahead[0];
-    memmove(typeahead, typeahead + 1, --typeahead_length);
+    int character = input_state.typeahead[0];
+    memmove(input_state.typeahead, input_state.typeahead + 1, --input_state.typeahead_length);
     return character;
 }
 
 /* Returns whether more could follow. */
 static bool gather_typeahead(void) {
     int character = EOF;
-    while (typeahead_length < TYPEAHEAD_SIZE && (character = receive()) >= 0)
-        typeahead[typeahead_length++] = character;
+    while (input_state.typeahead_length < TYPEAHEAD_SIZE && (character = receive()) >= 0)
+        input_state.typeahead[input_state.typeahead_length++] = character;
     return character == NOTHING_YET;
 }
 
 size_t terminal_typeahead(uint8_t *first) {
     tty_take(false);
     gather_typeahead();
-    *first = typeahead_length ? typeahead[0] : 0;
-    return typeahead_length;
+    *first = input_state.typeahead_length ? input_state.typeahead[0] : 0;
+    return input_state.typeahead_length;
 }
 
 /* Echo belongs on the screen even when the output goes to a file. */
@@ -84,8 +78,8 @@ void terminal_echo(Text text) {
 }
 
 static void finish(Status status, uint8_t terminator, size_t terminator_length) {
-    Read *read = reads;
-    reads = read->next;
+    Read *read = input_state.reads;
+    input_state.reads = read->next;
     uint32_t extra = terminator | terminator_length << 16;
     if (read->extended)
         extra |= 0xFF00;
@@ -132,7 +126,8 @@ static int take_key(void) {
     bool more;
     do {
         more = gather_typeahead();
-        key = line_key_of((Text){(char *)typeahead, typeahead_length}, &length);
+        key = line_key_of((Text){(char *)input_state.typeahead, input_state.typeahead_length},
+                          &length);
     } while (
         key == KEY_UNFINISHED && more &&
         poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, PATIENCE_MILLISECONDS) > 0);
@@ -209,7 +204,7 @@ static void accept(Read *read, uint8_t character) {
 
 /* A timeout runs from the latest character. */
 static void restart_timeout(const Read *read) {
-    input_watch.deadline =
+    input_state.watch.deadline =
         read->modifiers & IO$M_TIMED ? monotonic_time() + read->seconds * NANOSECONDS : 0;
 }
 
@@ -218,7 +213,7 @@ static void begin(Read *read) {
     tty_take(read->pass_all);
     if (read->modifiers & IO$M_PURGE && tty_present()) {
         gather_typeahead();
-        typeahead_length = 0;
+        input_state.typeahead_length = 0;
     }
     if (read->prompt.length)
         terminal_echo(read->prompt);
@@ -229,16 +224,18 @@ static void begin(Read *read) {
 }
 
 static void advance(void) {
-    watch_stop(&input_watch);
-    while (reads) {
-        Read *read = reads;
+    watch_stop(&input_state.watch);
+    input_state.watch.fd = STDIN_FILENO;
+    input_state.watch.fire = on_input;
+    while (input_state.reads) {
+        Read *read = input_state.reads;
         if (!read->begun) {
             begin(read);
             continue;
         }
         int character = next_character();
         if (character == NOTHING_YET) {
-            watch_start(&input_watch);
+            watch_start(&input_state.watch);
             return;
         }
         restart_timeout(read);
@@ -249,33 +246,33 @@ static void advance(void) {
         else
             finish(SS$_ENDOFFILE, CTRL_Z, 1);
     }
-    input_watch.deadline = 0;
-    if (input_filter && gather_typeahead())
-        watch_start(&input_watch);
+    input_state.watch.deadline = 0;
+    if (input_state.filter && gather_typeahead())
+        watch_start(&input_state.watch);
 }
 
 static void on_input(Watch *watch, bool timed_out) {
     (void)watch;
-    if (timed_out && reads)
+    if (timed_out && input_state.reads)
         finish(SS$_TIMEOUT, 0, 0);
     advance();
 }
 
 void terminal_filter_input(bool (*filter)(uint8_t character)) {
-    input_filter = filter;
+    input_state.filter = filter;
     if (filter)
         tty_take(false);
     advance();
 }
 
 void terminal_abort_read(Status status) {
-    if (reads && reads->begun)
+    if (input_state.reads && input_state.reads->begun)
         finish(status, 0, 0);
     advance();
 }
 
 void terminal_cancel_reads(const Channel *channel, const Request *only) {
-    for (Read **link = &reads; *link;) {
+    for (Read **link = &input_state.reads; *link;) {
         Read *read = *link;
         if (request_is_meant(read->request, channel, only)) {
             *link = read->next;
@@ -375,7 +372,7 @@ Status terminal_start_read(Request *request, const Device *settings) {
                        (settings->dependent & TT$M_LOWER ? 0 : IO$M_CVTLOW);
     TRY(take_parameters(&model, request));
     choose_editing(&model, settings);
-    Read **last = &reads;
+    Read **last = &input_state.reads;
     while (*last)
         last = &(*last)->next;
     *last = xmalloc(sizeof model);
@@ -386,11 +383,10 @@ Status terminal_start_read(Request *request, const Device *settings) {
 
 /* The quick way, for a pipe or file when nothing else can happen meanwhile. */
 static Status read_plain_line(Text *line) {
-    static char *buffer;
-    static size_t capacity;
     if (!buffered_input())
         fflush(stdout);
-    ssize_t length = getline(&buffer, &capacity, stdin);
+    ssize_t length = getline(&input_state.plain_line, &input_state.plain_capacity, stdin);
+    char *buffer = input_state.plain_line;
     *line = (Text){buffer, length < 0 ? 0 : length - (buffer[length - 1] == '\n')};
     return length >= 0 ? RMS$_NORMAL : ferror(stdin) ? RMS$_RER : RMS$_EOF;
 }
@@ -401,7 +397,7 @@ bool terminal_may_wait(void) {
 }
 
 void terminal_ask_line(Request *request, Text prompt, unsigned modifiers, unsigned seconds) {
-    static uint32_t terminators[2];
+    uint32_t *terminators = input_state.terminators;
     terminators[1] = tty_present() ? 1 << '\r' | 1 << CTRL_Z : 1 << '\n';
     request->function = IO$_READPROMPT;
     request->modifiers = modifiers;
@@ -427,29 +423,29 @@ Status terminal_line_status(uint64_t result) {
 }
 
 static void end_line(void *was_taken) {
-    if (!*(bool *)was_taken && !reads)
+    if (!*(bool *)was_taken && !input_state.reads)
         terminal_release();
 }
 
 static Status read_by_request(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
-    static struct { char prompt[1024], line[LONGEST_STRING]; } low;
-    static Channel channel;
-    channel.device = terminal_device(stdin);
-    Request request = {.channel = &channel, .p = {0, address_of(low.line), sizeof low.line}};
-    prompt.length = smaller(prompt.length, sizeof low.prompt);
-    text_copy(low.prompt, prompt);
-    terminal_ask_line(&request, (Text){low.prompt, prompt.length}, modifiers, seconds);
+    input_state.channel.device = terminal_device(stdin);
+    Request request = {.channel = &input_state.channel,
+                       .p = {0, address_of(input_state.line), sizeof input_state.line}};
+    prompt.length = smaller(prompt.length, sizeof input_state.prompt);
+    text_copy(input_state.prompt, prompt);
+    terminal_ask_line(&request, (Text){input_state.prompt, prompt.length}, modifiers, seconds);
     bool was_taken = tty_is_taken();
     ON_LEAVING(end_line, &was_taken);
     uint64_t result = request_perform(request);
-    *line = (Text){low.line, (uint16_t)(result >> 16)};
+    *line = (Text){input_state.line, (uint16_t)(result >> 16)};
     return terminal_line_status(result);
 }
 
 Status terminal_read_line(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
     *line = (Text){0};
     TRY(input_prepare_lines());
-    bool plain = !tty_present() && !modifiers && !typeahead_length && !events_outstanding();
+    bool plain =
+        !tty_present() && !modifiers && !input_state.typeahead_length && !events_outstanding();
     Status status =
         plain ? read_plain_line(line) : read_by_request(prompt, modifiers, seconds, line);
     if (line->length && line->data[line->length - 1] == '\r')

@@ -4,6 +4,7 @@
 #include "event/events.h"
 #include "host/heap.h"
 #include "lib/console.h"
+#include "lib/state.h"
 #include "support/float.h"
 
 #include <stdio.h>
@@ -153,15 +154,6 @@ LIB_ROUTINE(LIB$CVT_VECTIM, 2) {
 
 /* ---- Timers ---- */
 
-/* The codes of LIB$STAT_TIMER. Both times are in hundredths of a second. */
-enum { ELAPSED = 1, CPU_TIME, BUFFERED_IO, DIRECT_IO, PAGE_FAULTS, STATISTICS };
-
-typedef struct {
-    int64_t counts[STATISTICS]; /* the first says that it has been set */
-} Snapshot;
-
-static Snapshot default_snapshot;
-
 static Snapshot take_snapshot(void) {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
@@ -171,9 +163,10 @@ static Snapshot take_snapshot(void) {
 }
 
 static Status find_snapshot(Address handle, Snapshot **snapshot) {
-    *snapshot = longword_or(handle, 0) ? at(peek32(handle)) : &default_snapshot;
-    return *snapshot == &default_snapshot || low_size(*snapshot) == sizeof **snapshot ? SS$_NORMAL
-                                                                                      : LIB$_INVARG;
+    *snapshot = longword_or(handle, 0) ? at(peek32(handle)) : &lib_state.default_snapshot;
+    return *snapshot == &lib_state.default_snapshot || low_size(*snapshot) == sizeof **snapshot
+               ? SS$_NORMAL
+               : LIB$_INVARG;
 }
 
 ROUTINE(LIB$INIT_TIMER) {

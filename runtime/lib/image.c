@@ -1,8 +1,8 @@
 /* LIB$FIND_IMAGE_SYMBOL. What would be shareable images on VMS are linked into the program, so the
  * symbol is looked for in the program's own symbol table, whichever image is named. */
-#include "base/bytes.h"
 #include "base/objects.h"
 #include "core/routine.h"
+#include "lib/state.h"
 
 enum { KEEP_CASE = 1 << 4 };
 
@@ -28,7 +28,7 @@ static bool find_global(const Bytes *image, const char *name, Address *value) {
 }
 
 LIB_ROUTINE(LIB$FIND_IMAGE_SYMBOL, 3) {
-    static Bytes image;
+    Bytes *image = &lib_state.image;
     Text text;
     char name[256];
     Address value;
@@ -36,8 +36,8 @@ LIB_ROUTINE(LIB$FIND_IMAGE_SYMBOL, 3) {
     text_to_string(text_trimmed(text), name, sizeof name);
     for (char *c = name; *c && !(arg(args, 5) & KEEP_CASE); c++)
         *c = upcase(*c);
-    if ((image.length || bytes_read_file(&image, "/proc/self/exe")) &&
-        find_global(&image, name, &value)) {
+    if ((image->length || bytes_read_file(image, "/proc/self/exe")) &&
+        find_global(image, name, &value)) {
         poke32(arg(args, 3), value);
         return SS$_NORMAL;
     }

@@ -1,18 +1,13 @@
 /* What LIB$ keeps for the whole process: unit numbers, the common area, and local conventions. */
 #include "base/filespec.h"
 #include "core/routine.h"
-
-enum { FIRST_UNIT = 100, LAST_UNIT = 299, COMMON_SIZE = 252 };
-
-static bool unit_in_use[LAST_UNIT + 1];
-static char common_area[COMMON_SIZE];
-static size_t common_length;
+#include "lib/state.h"
 
 LIB_ROUTINE(LIB$GET_LUN, 1) {
     for (uint32_t unit = LAST_UNIT; unit >= FIRST_UNIT; unit--) {
-        if (!unit_in_use[unit]) {
+        if (!lib_state.unit_in_use[unit]) {
             poke32(arg(args, 1), unit);
-            unit_in_use[unit] = true;
+            lib_state.unit_in_use[unit] = true;
             return SS$_NORMAL;
         }
     }
@@ -24,23 +19,24 @@ LIB_ROUTINE(LIB$FREE_LUN, 1) {
     uint32_t unit = peek32(arg(args, 1));
     if (unit < FIRST_UNIT || unit > LAST_UNIT)
         return LIB$_LUNRESSYS;
-    if (!unit_in_use[unit])
+    if (!lib_state.unit_in_use[unit])
         return LIB$_LUNALRFRE;
-    unit_in_use[unit] = false;
+    lib_state.unit_in_use[unit] = false;
     return SS$_NORMAL;
 }
 
 LIB_ROUTINE(LIB$PUT_COMMON, 1) {
     Text text;
     TRY(string_read(arg(args, 1), &text));
-    common_length = smaller(text.length, COMMON_SIZE);
-    text_copy(common_area, (Text){text.data, common_length});
-    TRY(give(arg(args, 2), 2, common_length));
-    return common_length < text.length ? LIB$_STRTRU : SS$_NORMAL;
+    lib_state.common_length = smaller(text.length, COMMON_SIZE);
+    text_copy(lib_state.common_area, (Text){text.data, lib_state.common_length});
+    TRY(give(arg(args, 2), 2, lib_state.common_length));
+    return lib_state.common_length < text.length ? LIB$_STRTRU : SS$_NORMAL;
 }
 
 LIB_ROUTINE(LIB$GET_COMMON, 1) {
-    return string_give(arg(args, 1), arg(args, 2), (Text){common_area, common_length});
+    return string_give(arg(args, 1), arg(args, 2),
+                       (Text){lib_state.common_area, lib_state.common_length});
 }
 
 static Status give_convention(Args args, const char *name, const char *usual) {

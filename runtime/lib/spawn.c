@@ -2,6 +2,7 @@
 #include "base/filespec.h"
 #include "core/routine.h"
 #include "io/device.h"
+#include "lib/state.h"
 #include "rms/rms.h"
 #include "sys/process.h"
 
@@ -164,19 +165,16 @@ ROUTINE(LIB$SPAWN) {
     return SS$_NORMAL;
 }
 
-/* A program's path, then its arguments. */
-static char *successor[4];
-
 /* Runs at exit, after the exit handlers. */
 __attribute__((destructor)) static void run_successor(void) {
-    if (!successor[0])
+    if (!lib_state.successor[0])
         return;
     rms_run_down();
     terminal_release();
     fflush(NULL);
     fflush(stdin);
-    execv(successor[0], successor);
-    fprintf(stderr, "%%LIB-E-ACTIMAGE, error activating image %s: %s\n", successor[0],
+    execv(lib_state.successor[0], lib_state.successor);
+    fprintf(stderr, "%%LIB-E-ACTIMAGE, error activating image %s: %s\n", lib_state.successor[0],
             strerror(errno));
     _exit(NOT_FOUND);
 }
@@ -184,21 +182,20 @@ __attribute__((destructor)) static void run_successor(void) {
 LIB_ROUTINE(LIB$DO_COMMAND, 1) {
     Text command;
     TRY(string_read(arg(args, 1), &command));
-    successor[2] = xstrndup(command.length ? command.data : "", command.length);
-    successor[0] = SHELL;
-    successor[1] = "-c";
+    lib_state.successor[2] = xstrndup(command.length ? command.data : "", command.length);
+    lib_state.successor[0] = SHELL;
+    lib_state.successor[1] = "-c";
     vms_exit(SS$_NORMAL);
 }
 
 LIB_ROUTINE(LIB$RUN_PROGRAM, 1) {
-    static char path[FILESPEC_PATH_SIZE];
-    char name[FILESPEC_NAME_SIZE];
+    char path[FILESPEC_PATH_SIZE], name[FILESPEC_NAME_SIZE];
     Text text;
     TRY(string_read(arg(args, 1), &text));
     if (!text_to_string(text_trimmed(text), name, sizeof name))
         return LIB$_INVARG;
     if (filespec_resolve(name, ".EXE", path) != FILESPEC_OK)
         return RMS$_FNF;
-    successor[0] = path;
+    lib_state.successor[0] = xstrdup(path);
     vms_exit(SS$_NORMAL);
 }

@@ -3,30 +3,12 @@
 #include "core/routine.h"
 #include "host/heap.h"
 #include "lib/console.h"
+#include "lib/state.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { PAGELET = 512, HEAP_ALIGNMENT = 16, SIZE_GRAIN = 8, ZONE_TAG = 0x454E4F5A };
-
-/* Lies just before each block of a created zone. */
-typedef struct {
-    Address base; /* of the heap block */
-    Address zone, previous, next;
-} Link;
-
-typedef struct {
-    Link blocks; /* the head of a ring */
-    uint32_t tag, flags, alignment;
-    uint32_t fixed_size; /* of every block, or 0 */
-} Zone;
-
-typedef struct {
-    uint32_t gets, frees, allocated;
-} Counts;
-
-static Counts byte_counts, page_counts;
-static Zone page_zone;
+enum { HEAP_ALIGNMENT = 16, SIZE_GRAIN = 8, ZONE_TAG = 0x454E4F5A };
 
 static void start_zone(Zone *zone, uint32_t flags, uint32_t alignment) {
     Address head = address_of(&zone->blocks);
@@ -89,8 +71,8 @@ LIB_ROUTINE(LIB$GET_VM, 2) {
     if (!block)
         return LIB$_INSVIRMEM;
     poke32(arg(args, 2), address_of(block));
-    byte_counts.gets++;
-    byte_counts.allocated += rounded(size);
+    vm_state.byte_counts.gets++;
+    vm_state.byte_counts.allocated += rounded(size);
     return SS$_NORMAL;
 }
 
@@ -114,22 +96,20 @@ LIB_ROUTINE(LIB$FREE_VM, 2) {
         else
             low_free(at(block));
     }
-    byte_counts.frees++;
-    byte_counts.allocated -= tagged ? size : rounded(claimed);
+    vm_state.byte_counts.frees++;
+    vm_state.byte_counts.allocated -= tagged ? size : rounded(claimed);
     return SS$_NORMAL;
 }
 
 /* Pages that were got together. They can be freed apart, and the block goes with the last. */
-typedef struct {
+typedef struct Group {
     Address block;
     uint32_t pages, in_use;
 } Group;
 
 /* Where the group of a page that is in use is noted. */
 static Group **group_of(Address page) {
-    enum { LEAF_PAGES = 8192 };
-    static Group **leaves[(UINT32_MAX / PAGELET + 1) / LEAF_PAGES];
-    Group ***leaf = &leaves[page / PAGELET / LEAF_PAGES];
+    Group ***leaf = &vm_state.groups[page / PAGELET / LEAF_PAGES];
     if (!*leaf)
         *leaf = (Group **)xcalloc(LEAF_PAGES, sizeof(Group *));
     return *leaf + page / PAGELET % LEAF_PAGES;
@@ -140,9 +120,9 @@ LIB_ROUTINE(LIB$GET_VM_PAGE, 2) {
     if (pages <= 0)
         return LIB$_BADBLOSIZ;
     will_poke32(arg(args, 2));
-    if (!page_zone.tag)
-        start_zone(&page_zone, 0, PAGELET);
-    Address block = address_of(zone_alloc(&page_zone, (size_t)pages * PAGELET));
+    if (!vm_state.page_zone.tag)
+        start_zone(&vm_state.page_zone, 0, PAGELET);
+    Address block = address_of(zone_alloc(&vm_state.page_zone, (size_t)pages * PAGELET));
     if (!block)
         return LIB$_INSVIRMEM;
     Group *group = xmalloc(sizeof *group);
@@ -150,8 +130,8 @@ LIB_ROUTINE(LIB$GET_VM_PAGE, 2) {
     for (int32_t i = 0; i < pages; i++)
         *group_of(block + i * PAGELET) = group;
     poke32(arg(args, 2), block);
-    page_counts.gets++;
-    page_counts.allocated += pages;
+    vm_state.page_counts.gets++;
+    vm_state.page_counts.allocated += pages;
     return SS$_NORMAL;
 }
 
@@ -167,12 +147,12 @@ LIB_ROUTINE(LIB$FREE_VM_PAGE, 2) {
         Group **entry = group_of(first + i * PAGELET), *group = *entry;
         *entry = NULL;
         if (--group->in_use == 0) {
-            zone_free(&page_zone, group->block, (size_t)group->pages * PAGELET);
+            zone_free(&vm_state.page_zone, group->block, (size_t)group->pages * PAGELET);
             free(group);
         }
     }
-    page_counts.frees++;
-    page_counts.allocated -= pages;
+    vm_state.page_counts.frees++;
+    vm_state.page_counts.allocated -= pages;
     return SS$_NORMAL;
 }
 
@@ -200,7 +180,7 @@ static Status empty_zone(Address id_address, Zone **zone) {
     for (Link *head = &(*zone)->blocks; head->next != address_of(head);) {
         Address block = head->next + sizeof(Link);
         size_t size = zone_size(*zone, block);
-        byte_counts.allocated -= size;
+        vm_state.byte_counts.allocated -= size;
         zone_free(*zone, block, size);
     }
     return SS$_NORMAL;
@@ -220,7 +200,7 @@ LIB_ROUTINE(LIB$DELETE_VM_ZONE, 1) {
 
 /* Codes 1 to 3 are the counts of bytes, and 5 to 7 those of pages. */
 static uint32_t statistic(unsigned code) {
-    const Counts *counts = code < 4 ? &byte_counts : &page_counts;
+    const Counts *counts = code < 4 ? &vm_state.byte_counts : &vm_state.page_counts;
     return code % 4 == 1 ? counts->gets : code % 4 == 2 ? counts->frees : counts->allocated;
 }
 

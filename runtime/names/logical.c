@@ -5,6 +5,7 @@
 #include "base/table.h"
 #include "core/routine.h"
 #include "names/names.h"
+#include "names/state.h"
 #include "support/items.h"
 
 #include <stdlib.h>
@@ -17,8 +18,6 @@ typedef struct {
     Bytes strings;         /* each after a byte that counts it */
 } Defined;
 
-static Table defined_names;
-
 static Status variable_name(Text name, char variable[NAME_SIZE]) {
     if (!name.length || !text_to_string(name, variable, NAME_SIZE) || strchr(variable, '=') ||
         strlen(variable) != name.length)
@@ -29,7 +28,7 @@ static Status variable_name(Text name, char variable[NAME_SIZE]) {
 }
 
 static bool forget(const char *variable) {
-    Defined *old = table_get(&defined_names, variable, strlen(variable));
+    Defined *old = table_get(&name_state.logicals, variable, strlen(variable));
     bool existed = logical_is_defined(variable);
     if (old)
         bytes_free(&old->strings);
@@ -46,11 +45,11 @@ Status logical_define(Text name, const Text *values, size_t count) {
         will_read(values[i].data, values[i].length);
     }
     bool existed = forget(variable);
-    Defined *defined = table_get(&defined_names, variable, name.length);
+    Defined *defined = table_get(&name_state.logicals, variable, name.length);
     if (!defined) {
         defined = xcalloc(1, sizeof *defined);
         defined->name = xstrdup(variable);
-        table_put(&defined_names, defined->name, name.length, defined);
+        table_put(&name_state.logicals, defined->name, name.length, defined);
     }
     free(defined->spelling);
     defined->spelling = xstrndup(name.data, name.length);
@@ -74,12 +73,12 @@ Status logical_delete(Text name) {
 /* Programs put a file's name straight after SYS$LOGIN's translation, so a folder that one of the
  * system's names stands for ends in a slash. The result lasts until the next call. */
 static void close_folder(const char *variable, Text *string) {
-    static char folder[FILESPEC_PATH_SIZE];
+    char *folder = name_state.folder;
     struct stat facts;
     bool is_known = strcmp(variable, "SYS$LOGIN") == 0 || strcmp(variable, "SYS$SCRATCH") == 0;
     if (strncmp(variable, "SYS$", 4) != 0 || !string->length ||
         strchr("/:]>", string->data[string->length - 1]) ||
-        !text_to_string(*string, folder, sizeof folder - 1))
+        !text_to_string(*string, folder, sizeof name_state.folder - 1))
         return;
     if (stat(folder, &facts) == 0 ? S_ISDIR(facts.st_mode) : is_known && strchr(folder, '/')) {
         folder[string->length] = '/';
@@ -88,7 +87,7 @@ static void close_folder(const char *variable, Text *string) {
 }
 
 static bool find_string(const char *variable, unsigned index, Text *string) {
-    const Defined *defined = table_get(&defined_names, variable, strlen(variable));
+    const Defined *defined = table_get(&name_state.logicals, variable, strlen(variable));
     if (!defined || !defined->strings.length) {
         const char *value = filespec_logical(variable, strlen(variable));
         if (!value ||
@@ -109,7 +108,7 @@ static bool find_string(const char *variable, unsigned index, Text *string) {
 static bool find_variable(Text name, uint32_t attributes, char variable[NAME_SIZE]) {
     if (!succeeded(variable_name(name, variable)))
         return false;
-    const Defined *defined = table_get(&defined_names, variable, name.length);
+    const Defined *defined = table_get(&name_state.logicals, variable, name.length);
     return attributes & LNM$M_CASE_BLIND || memcmp(variable, name.data, name.length) == 0 ||
            (defined && memcmp(defined->spelling, name.data, name.length) == 0);
 }

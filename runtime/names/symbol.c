@@ -4,6 +4,7 @@
 #include "base/table.h"
 #include "core/routine.h"
 #include "names/names.h"
+#include "names/state.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -14,8 +15,6 @@ typedef struct {
     char *name;
     Text values[LIB$K_CLI_GLOBAL_SYM + 1]; /* by table; `data` is NULL where it is not defined */
 } Symbol;
-
-static Table symbols;
 
 /* A value may hold any byte. The NUL after it is for the environment, which gets no more. */
 static Text copy_of(Text value) {
@@ -35,14 +34,14 @@ static Status find_symbol(Text text, Symbol **symbol) {
         if (!isalnum((unsigned char)name[i]) && name[i] != '$' && name[i] != '_' && name[i] != '*')
             return LIB$_INVSYMNAM;
     }
-    *symbol = table_get(&symbols, name, text.length);
+    *symbol = table_get(&name_state.symbols, name, text.length);
     if (!*symbol) {
         *symbol = xcalloc(1, sizeof **symbol);
         (*symbol)->name = xstrdup(name);
         const char *inherited = environment_get(name);
         if (inherited)
             (*symbol)->values[LIB$K_CLI_GLOBAL_SYM] = copy_of(text_from(inherited));
-        table_put(&symbols, (*symbol)->name, text.length, *symbol);
+        table_put(&name_state.symbols, (*symbol)->name, text.length, *symbol);
     }
     return SS$_NORMAL;
 }

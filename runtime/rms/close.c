@@ -129,7 +129,7 @@ void files_guard(bool on_signals) {
     if (!rms_state.runs_down)
         rms_state.runs_down = atexit(rms_run_down) == 0;
     if (on_signals) {
-        signal_hooks.rescue_files = rescue_files;
+        signal_state.hooks.rescue_files = rescue_files;
         signals_guard();
     }
 }

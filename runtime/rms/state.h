@@ -1,4 +1,4 @@
-/* RMS's part of the process's state. */
+/* The process's state: open files, their streams, and wildcard searches. */
 #pragma once
 
 #include "base/table.h"
@@ -8,8 +8,8 @@ enum { FILE_SLOTS = 4096, STREAM_SLOTS = 8192, CHECKED_RABS = 8 };
 
 typedef struct {
     bool runs_down; /* at exit */
-    unsigned last_file,
-        last_stream; /* Identifiers go in rotation, so that a stale one is noticed. */
+    /* Identifiers go in rotation, so that a stale one is noticed. */
+    unsigned last_file, last_stream;
     Address checked_rabs[CHECKED_RABS];   /* that need not be probed again, the latest first */
     struct File *files[FILE_SLOTS];       /* by FAB$W_IFI */
     struct Stream *streams[STREAM_SLOTS]; /* by RAB$W_ISI */

@@ -1,4 +1,5 @@
 /* Allocating and copying strings, in the STR$, LIB$ and OTS$ forms. */
+#include "str/state.h"
 #include "str/strings.h"
 
 Status str_stop(Status condition) {
@@ -50,11 +51,10 @@ LIB_ROUTINE(LIB$SCOPY_R_DX, 3) {
 
 /* The OTS$ forms return the number of bytes that did not fit. */
 static uint32_t ots_copy(Text text, Address destination) {
-    static uint16_t length;
-    Status status = string_give(destination, address_of(&length), text);
+    Status status = string_give(destination, address_of(&string_state.copied), text);
     if (!succeeded(status))
         str_stop(status == LIB$_INSVIRMEM ? OTS$_INSVIRMEM : OTS$_INVSTRDES);
-    return text.length - length;
+    return text.length - string_state.copied;
 }
 
 FIXED_ROUTINE(OTS$SCOPY_DXDX, 2) {

@@ -1,21 +1,19 @@
 /* The STR$ and LIB$ routines that make one string from others. Positions count from 1. */
 #include "base/bytes.h"
+#include "str/state.h"
 #include "str/strings.h"
 
-/* Results are built here, so that a destination may also be a source. */
-static Bytes scratch;
-
 static Text start_from(Text text) {
-    bytes_truncate(&scratch, 0);
-    text_copy(bytes_extend(&scratch, text.length), text);
-    return (Text){scratch.data, scratch.length};
+    bytes_truncate(&string_state.scratch, 0);
+    text_copy(bytes_extend(&string_state.scratch, text.length), text);
+    return (Text){string_state.scratch.data, string_state.scratch.length};
 }
 
 static Text add(Text text) {
-    text_copy(bytes_extend(&scratch, text.length), text);
-    if (scratch.length > LONGEST_STRING)
+    text_copy(bytes_extend(&string_state.scratch, text.length), text);
+    if (string_state.scratch.length > LONGEST_STRING)
         str_stop(STR$_STRTOOLON);
-    return (Text){scratch.data, scratch.length};
+    return (Text){string_state.scratch.data, string_state.scratch.length};
 }
 
 /* Truncation matters more than a position that was out of range. */
@@ -80,7 +78,7 @@ STR_ROUTINE(STR$DUPL_CHAR, 1) {
     if (length > LONGEST_STRING)
         str_stop(STR$_STRTOOLON);
     start_from((Text){0});
-    Text text = {bytes_extend(&scratch, length), length};
+    Text text = {bytes_extend(&string_state.scratch, length), length};
     memset(text.data, arg(args, 3) ? peek8(arg(args, 3)) : ' ', length);
     return write_noting(arg(args, 1), text, count < 0 ? STR$_NEGSTRLEN : SS$_NORMAL);
 }

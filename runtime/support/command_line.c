@@ -3,6 +3,8 @@
  * the rest keeps its case, which matters to Linux, unless SPITBROOK_UPCASE is set. */
 #include "support/command_line.h"
 #include "base/bytes.h"
+#include "core/state.h"
+#include "support/state.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -41,13 +43,13 @@ static void add_word(Bytes *line, const char *word, bool all_upper) {
 }
 
 Text process_command_line(void) {
-    static Bytes line;
+    Bytes *line = &support_state.command_line;
     const char *upper = getenv("SPITBROOK_UPCASE");
-    bytes_truncate(&line, 0);
-    for (int i = 1; i < vms_argc; i++) {
+    bytes_truncate(line, 0);
+    for (int i = 1; i < core_state.argc; i++) {
         if (i > 1)
-            bytes_add_char(&line, ' ');
-        add_word(&line, vms_argv[i], upper && *upper && *upper != '0');
+            bytes_add_char(line, ' ');
+        add_word(line, core_state.argv[i], upper && *upper && *upper != '0');
     }
-    return (Text){(char *)bytes_text(&line), line.length};
+    return (Text){(char *)bytes_text(line), line->length};
 }

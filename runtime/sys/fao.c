@@ -1,6 +1,7 @@
 /* $FAO and $FAOL, and their forms in LIB$ that take any class of string. */
 #include "core/routine.h"
 #include "data/format.h"
+#include "sys/state.h"
 
 static Status format_to_buffer(Args args, Address list, size_t count) {
     Text control, output;
@@ -20,8 +21,7 @@ SERVICE(SYS$FAOL, 4) {
 }
 
 static Status format_to_string(Args args, Address list, size_t count) {
-    static char buffer[LONGEST_STRING];
-    Text control, output = {buffer, sizeof buffer};
+    Text control, output = {fao_state.result, sizeof fao_state.result};
     TRY(string_read(arg(args, 1), &control));
     Status status = format_list(control, list, count, &output);
     TRY(status);

@@ -5,6 +5,7 @@
 #include "disk/header.h"
 #include "host/heap.h"
 #include "io/device.h"
+#include "sys/state.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,13 +15,6 @@
 
 /* Successive expansions of the program region are contiguous, so it is reserved all at once. */
 enum { PAGELET = 512, REGION_SIZE = 512 << 20, LONGEST_SECTION_NAME = 43 };
-
-typedef struct {
-    Address start, end; /* `end` is the first byte outside */
-} Range;
-
-static Range region;
-static Address region_end; /* of the part in use */
 
 static Address page_floor(Address address) {
     return address & -(Address)getpagesize();
@@ -51,17 +45,18 @@ static Status map_zeros(Range pages, int protection) {
 
 /* Takes address space from the region, starting on a page of its own if it is to be mapped. */
 static Status expand(uint64_t size, bool whole_pages, Range *range) {
-    if (!region.start) {
-        region.start = region_end = address_of(low_map(REGION_SIZE));
-        region.end = region.start ? region.start + REGION_SIZE : 0;
-        TRY(map_zeros(region, PROT_NONE));
+    if (!memory_state.region.start) {
+        memory_state.region.start = memory_state.region_end = address_of(low_map(REGION_SIZE));
+        memory_state.region.end =
+            memory_state.region.start ? memory_state.region.start + REGION_SIZE : 0;
+        TRY(map_zeros(memory_state.region, PROT_NONE));
     }
-    Address start = whole_pages ? page_ceiling(region_end) : region_end;
-    if (size > region.end - start)
+    Address start = whole_pages ? page_ceiling(memory_state.region_end) : memory_state.region_end;
+    if (size > memory_state.region.end - start)
         return SS$_VASFULL;
     *range = (Range){start, start + size};
     TRY(map_zeros((Range){page_ceiling(start), page_ceiling(range->end)}, PROT_READ | PROT_WRITE));
-    region_end = whole_pages ? page_ceiling(range->end) : range->end;
+    memory_state.region_end = whole_pages ? page_ceiling(range->end) : range->end;
     return SS$_NORMAL;
 }
 
@@ -90,14 +85,16 @@ SERVICE(SYS$CRETVA, 1) {
 SERVICE(SYS$DELTVA, 1) {
     Range range;
     TRY(read_range(arg(args, 1), &range));
-    bool is_last = range.start >= region.start && range.start < region_end &&
-                   page_ceiling(range.end) >= region_end && range.end <= region.end;
-    bool ends_region = is_last && (range.end >= region_end || region_end % getpagesize() == 0);
+    bool is_last =
+        range.start >= memory_state.region.start && range.start < memory_state.region_end &&
+        page_ceiling(range.end) >= memory_state.region_end && range.end <= memory_state.region.end;
+    bool ends_region = is_last && (range.end >= memory_state.region_end ||
+                                   memory_state.region_end % getpagesize() == 0);
     TRY(map_zeros((Range){page_ceiling(range.start),
                           ends_region ? page_ceiling(range.end) : page_floor(range.end)},
                   PROT_NONE));
     if (ends_region)
-        region_end = range.start;
+        memory_state.region_end = range.start;
     return give_range(arg(args, 2), range);
 }
 
@@ -130,8 +127,6 @@ typedef struct {
     bool writable, copy_on_reference;
 } Section;
 
-static Table global_sections;
-
 /* Arguments 1, 2 and 4 are INADR, RETADR and FLAGS; argument 7 is RELPAG. */
 static Status map_section(Args args, const Section *section) {
     uint32_t flags = arg(args, 4);
@@ -163,12 +158,12 @@ static Status find_section(Address name_descriptor, Section **section) {
     TRY(service_text(name_descriptor, &name));
     if (!name.length || name.length > LONGEST_SECTION_NAME)
         return SS$_IVLOGNAM;
-    *section = table_get(&global_sections, name.data, name.length);
+    *section = table_get(&memory_state.global_sections, name.data, name.length);
     if (!*section) {
         *section = xcalloc(1, sizeof **section);
         (*section)->fd = NO_FILE;
         text_copy((*section)->name, name);
-        table_put(&global_sections, (*section)->name, name.length, *section);
+        table_put(&memory_state.global_sections, (*section)->name, name.length, *section);
     }
     return SS$_NORMAL;
 }

@@ -7,6 +7,7 @@
 #include "core/routine.h"
 #include "disk/header.h"
 #include "support/items.h"
+#include "sys/state.h"
 
 #include <errno.h>
 #include <pwd.h>
@@ -17,16 +18,11 @@
 #include <unistd.h>
 
 enum { NAME_SIZE = 16, BASE_PRIORITY = 4, PAGELET = 512, AMPLE_QUOTA = 32767 };
-/* What an ordinary VMS account has. Linux itself decides what the process may do. */
-#define AUTHORISED ((uint64_t)(PRV$M_TMPMBX | PRV$M_NETMBX))
 
-typedef struct {
+typedef struct Process {
     pid_t id;
     char name[NAME_SIZE];
 } Process;
-
-static VEC(Process) children;
-static uint64_t privileges = AUTHORISED;
 
 static Process self(void) {
     Process process = {.id = getpid()};
@@ -36,8 +32,8 @@ static Process self(void) {
 
 /* By id, or by name if the id is 0. */
 static bool search(pid_t id, Text name, Process *found) {
-    for (size_t i = 0; i <= children.count; i++) {
-        *found = i ? children.items[i - 1] : self();
+    for (size_t i = 0; i <= process_state.children.count; i++) {
+        *found = i ? process_state.children.items[i - 1] : self();
         if (id ? found->id == id
                : strlen(found->name) == name.length && !memcmp(found->name, name.data, name.length))
             return true;
@@ -76,14 +72,14 @@ Status process_check_name(Text name) {
 }
 
 void process_add(pid_t process, Text name) {
-    VEC_PUSH(&children, (Process){.id = process});
-    text_to_string(name, VEC_LAST(&children).name, NAME_SIZE);
+    VEC_PUSH(&process_state.children, (Process){.id = process});
+    text_to_string(name, VEC_LAST(&process_state.children).name, NAME_SIZE);
 }
 
 void process_remove(pid_t process) {
-    for (size_t i = 0; i < children.count; i++)
-        if (children.items[i].id == process)
-            children.items[i] = VEC_POP(&children);
+    for (size_t i = 0; i < process_state.children.count; i++)
+        if (process_state.children.items[i].id == process)
+            process_state.children.items[i] = VEC_POP(&process_state.children);
 }
 
 ROUTINE(SYS$SETPRN) {
@@ -151,8 +147,9 @@ SERVICE(SYS$SETPRV, 1) {
     if (arg(args, 2))
         TRY(readable(arg(args, 2), 8));
     uint64_t mask = arg(args, 2) ? peek64(arg(args, 2)) : 0;
-    TRY(give(arg(args, 4), 8, privileges));
-    privileges = arg(args, 1) & 1 ? privileges | (mask & AUTHORISED) : privileges & ~mask;
+    TRY(give(arg(args, 4), 8, process_state.privileges));
+    process_state.privileges = arg(args, 1) & 1 ? process_state.privileges | (mask & AUTHORISED)
+                                                : process_state.privileges & ~mask;
     return arg(args, 1) & 1 && mask & ~AUTHORISED ? SS$_NOTALLPRIV : SS$_NORMAL;
 }
 
@@ -167,10 +164,10 @@ static Value image_name(void) {
 
 /* Taken as the moment of the first question, less the processor time used by then. */
 static Value login_time(void) {
-    static VmsTime first_asked;
-    if (!first_asked)
-        first_asked = vms_time_now() - clock() * (VMS_TICKS_PER_SECOND / CLOCKS_PER_SEC);
-    return value_number(VALUE_TIME, 8, first_asked);
+    if (!process_state.login_time)
+        process_state.login_time =
+            vms_time_now() - clock() * (VMS_TICKS_PER_SECOND / CLOCKS_PER_SEC);
+    return value_number(VALUE_TIME, 8, process_state.login_time);
 }
 
 static Value describe_usage(unsigned code) {
@@ -231,7 +228,7 @@ static Value describe(const void *subject, unsigned code) {
     case JPI$_OWNER: return value_number(VALUE_HEX, 4, process->id == getpid() ? 0 : getpid());
     case JPI$_PRCNAM: return value_text("%s", process->name);
     case JPI$_PRCCNT:
-    case JPI$_JOBPRCCNT: return value_longword(children.count);
+    case JPI$_JOBPRCCNT: return value_longword(process_state.children.count);
     case JPI$_USERNAME: {
         const struct passwd *user = getpwuid(getuid());
         return value_upcased(value_text("%-12.12s", user ? user->pw_name : ""));
@@ -255,7 +252,7 @@ static Value describe(const void *subject, unsigned code) {
     case JPI$_PRIB: return value_longword(priority_of(process->id));
     case JPI$_AUTHPRI: return value_longword(BASE_PRIORITY);
     case JPI$_CURPRIV:
-    case JPI$_PROCPRIV: return privilege_mask(privileges);
+    case JPI$_PROCPRIV: return privilege_mask(process_state.privileges);
     case JPI$_AUTHPRIV: return privilege_mask(AUTHORISED);
     case JPI$_IMAGPRIV: return privilege_mask(0);
     case JPI$_LOGINTIM: return login_time();

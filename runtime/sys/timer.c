@@ -4,6 +4,7 @@
 #include "event/events.h"
 #include "support/float.h"
 #include "sys/process.h"
+#include "sys/state.h"
 
 #include <stdlib.h>
 
@@ -12,12 +13,6 @@ enum { NANOSECONDS_PER_TICK = 100, SHORTEST_REPEAT = 10000000, LONGEST_WAIT = 10
 #define MOST_TICKS (40000 * VMS_TICKS_PER_DAY)
 
 typedef enum { ELAPSED_TIME, TIME_OF_DAY, PROCESSOR_TIME } Clock;
-
-/* A place in a ring. */
-typedef struct Link {
-    struct Link *previous, *next;
-    struct Timer *timer; /* NULL in the head */
-} Link;
 
 /* The timers that one call cancels: those of an id, or with id 0 all of their kind. */
 typedef struct {
@@ -35,14 +30,6 @@ typedef struct Timer {
     Link of_kind, of_id, by_day;
 } Timer;
 
-static void check_day_clock(Watch *watch, bool timed_out);
-
-static Table sets;
-static Link day_timers = {&day_timers, &day_timers, NULL};
-static Watch day_watch = {.fd = NO_FILE, .fire = check_day_clock};
-static VmsTime day_offset; /* the time of day less the elapsed time, when they were last compared */
-static bool wake_pending;
-
 static void join(Link *head, Link *link, Timer *timer) {
     *link = (Link){head->previous, head, timer};
     head->previous = head->previous->next = link;
@@ -57,11 +44,11 @@ static void leave(Link *link) {
 
 static Link *ring_of(bool wakes, uint32_t id) {
     uint64_t key = (uint64_t)wakes << 32 | id;
-    Set *set = table_get(&sets, (char *)&key, sizeof key);
+    Set *set = table_get(&timer_state.sets, (char *)&key, sizeof key);
     if (!set) {
         set = xmalloc(sizeof *set);
         *set = (Set){key, {&set->head, &set->head, NULL}};
-        table_put(&sets, (char *)&set->key, sizeof key, set);
+        table_put(&timer_state.sets, (char *)&set->key, sizeof key, set);
     }
     return &set->head;
 }
@@ -69,27 +56,26 @@ static Link *ring_of(bool wakes, uint32_t id) {
 /* Programs use counters and addresses as ids, so empty sets are dropped now and then. */
 static void drop_empty_sets(void) {
     enum { SLACK = 1024 };
-    static size_t kept;
-    if (sets.count < 2 * kept + SLACK)
+    if (timer_state.sets.count < 2 * timer_state.sets_kept + SLACK)
         return;
-    Table old = sets;
-    sets = (Table){0};
+    Table old = timer_state.sets;
+    timer_state.sets = (Table){0};
     for (size_t i = 0; i < old.capacity; i++) {
         Set *set = old.slots[i].value;
         if (set && set->head.next->timer)
-            table_put(&sets, (char *)&set->key, sizeof set->key, set);
+            table_put(&timer_state.sets, (char *)&set->key, sizeof set->key, set);
         else
             free(set);
     }
     table_free(&old);
-    kept = sets.count;
+    timer_state.sets_kept = timer_state.sets.count;
 }
 
 static void forget_day(Timer *timer) {
     leave(&timer->by_day);
     timer->by_day.timer = NULL;
-    if (!day_timers.next->timer)
-        watch_stop(&day_watch);
+    if (!timer_state.day_timers.next->timer)
+        watch_stop(&timer_state.day_watch);
 }
 
 static void discard(Timer *timer) {
@@ -129,9 +115,9 @@ static void start_watch(Watch *watch, int64_t delay) {
 static void check_day_clock(Watch *watch, bool timed_out) {
     (void)timed_out;
     VmsTime offset = vms_time_now() - monotonic_time() / NANOSECONDS_PER_TICK;
-    if (llabs(offset - day_offset) > VMS_TICKS_PER_SECOND / 10) {
-        day_offset = offset;
-        for (Link *link = day_timers.next; link->timer; link = link->next)
+    if (llabs(offset - timer_state.day_offset) > VMS_TICKS_PER_SECOND / 10) {
+        timer_state.day_offset = offset;
+        for (Link *link = timer_state.day_timers.next; link->timer; link = link->next)
             start_watch(&link->timer->watch, time_to_go(link->timer));
     }
     start_watch(watch, NANOSECONDS);
@@ -146,7 +132,7 @@ static void expire(Watch *watch, bool timed_out) {
         return;
     }
     if (timer->wakes)
-        wake_pending = true;
+        timer_state.wake_pending = true;
     else
         completion_post(&timer->completion, 0);
     if (timer->repeat) {
@@ -179,10 +165,12 @@ static Status start_timer(Timer model, int64_t delay) {
     join(ring_of(timer->wakes, 0), &timer->of_kind, timer);
     if (timer->completion.parameter)
         join(ring_of(timer->wakes, timer->completion.parameter), &timer->of_id, timer);
-    if (timer->clock == TIME_OF_DAY && !day_timers.next->timer)
-        check_day_clock(&day_watch, true);
+    if (timer->clock == TIME_OF_DAY && !timer_state.day_timers.next->timer) {
+        timer_state.day_watch.fire = check_day_clock;
+        check_day_clock(&timer_state.day_watch, true);
+    }
     if (timer->clock == TIME_OF_DAY)
-        join(&day_timers, &timer->by_day, timer);
+        join(&timer_state.day_timers, &timer->by_day, timer);
     start_watch(&timer->watch, delay);
     events_poll();
     return SS$_NORMAL;
@@ -237,7 +225,7 @@ ROUTINE(SYS$CANWAK) {
 
 ROUTINE(SYS$WAKE) {
     TRY(process_must_be_self(arg(args, 1), arg(args, 2)));
-    wake_pending = true;
+    timer_state.wake_pending = true;
     return SS$_NORMAL;
 }
 
@@ -246,8 +234,8 @@ static bool is_true(const void *flag) {
 }
 
 ROUTINE(SYS$HIBER) {
-    events_wait(is_true, &wake_pending);
-    wake_pending = false;
+    events_wait(is_true, &timer_state.wake_pending);
+    timer_state.wake_pending = false;
     return SS$_NORMAL;
 }
 
@@ -278,8 +266,8 @@ LIB_ROUTINE(LIB$WAIT, 1) {
     ON_LEAVING(cancel_wake, &id);
     start_timer((Timer){.wakes = true, .completion.parameter = id}, end - monotonic_time());
     do {
-        events_wait(is_true, &wake_pending);
-        wake_pending = false;
+        events_wait(is_true, &timer_state.wake_pending);
+        timer_state.wake_pending = false;
     } while (longword_or(arg(args, 2), 0) & LIB$K_NOWAKE && monotonic_time() < end);
     return SS$_NORMAL;
 }

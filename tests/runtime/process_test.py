@@ -120,5 +120,11 @@ class Streams(WorkerTest):
         self.assertEqual("ours\n", Path("f.dat").read_text())
 
 
+class Unwinding(WorkerTest):
+    def test_an_abandoned_read_takes_no_line(self):
+        child = self.start("zry", stdout=subprocess.PIPE)
+        self.assertEqual((b"one\ntwo\n", b""), child.communicate(b"one\ntwo\n", timeout=60))
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -152,6 +152,31 @@ class Faults(WorkerTest):
                 self.assertEqual([], list(Path().glob(".rms-*")), fault)
         self.assertEqual({(True, False), (False, True), (False, False)}, outcomes)
 
+    def test_superseding(self):
+        outcomes, kept = set(), ".f.dat.old-1"
+        for fault in each_fault(BIN, [self.program, "ucmx"], "f.dat", lambda: FILE.write_bytes(OLD),
+                                env={**os.environ, "FILE": "f.dat;1"}):
+            found = contents()
+            outcomes.add((fault.status == 0, kept in found))
+            self.assertTrue(found["f.dat"] in (OLD, NEW) or found.get(kept) == OLD, fault)
+            self.assertTrue(fault.status != 0 or found["f.dat"] == NEW, fault)
+            if not fault.killed:
+                self.assertEqual(kept in found, kept in fault.output, fault)
+                self.assertLessEqual(found.keys(), {"f.dat", kept}, fault)
+        self.assertLessEqual({(True, False), (False, False), (False, True)}, outcomes)
+
+    def test_a_superseded_version_goes_after_the_new_one_is_on_the_disk(self):
+        for steps in ("ucpx", "ucp"):
+            FILE.write_bytes(OLD)
+            _, calls = run_traced(BIN, [self.program, steps], "f.dat", 0, "0",
+                                  {**os.environ, "FILE": "f.dat;1"})
+            names = [call.split()[0] for call in calls]
+            removal = next(number for number, call in enumerate(calls)
+                           if call.startswith("unlink") and call.endswith("/.f.dat.old-1"))
+            self.assertLess(names.index("write"), names.index("fsync"))
+            self.assertLess(names.index("fsync"), removal)
+            self.assertEqual({"f.dat": b"ours\n"}, contents())
+
     def test_appending_with_create_if(self):
         for fault in self.faults("iacpx", lambda: FILE.write_bytes(OLD)):
             allowed = [OLD + b"ours\n"] + [OLD] * (fault.status != 0)

@@ -1,0 +1,3 @@
+#include "disk/state.h"
+
+DiskState disk_state;

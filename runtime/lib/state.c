@@ -1,0 +1,4 @@
+#include "lib/state.h"
+
+LibState lib_state;
+VmState vm_state;

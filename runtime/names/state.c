@@ -1,0 +1,3 @@
+#include "names/state.h"
+
+NameState name_state;

@@ -1,0 +1,3 @@
+#include "str/state.h"
+
+StringState string_state;

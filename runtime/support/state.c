@@ -1,0 +1,3 @@
+#include "support/state.h"
+
+SupportState support_state;
