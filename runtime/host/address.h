@@ -8,6 +8,8 @@
 
 typedef uint32_t Address;
 
+enum { PAGE_SIZE_AT_LEAST = 4096 };
+
 static inline void *at(Address address) {
     return (void *)(uintptr_t)address;
 }
@@ -38,10 +40,12 @@ static inline void will_poke32(Address address) {
     bytes[3] = bytes[3];
 }
 
-/* The same for reading at most a page: for a routine that is about to change something. */
+/* The same for reading: for a routine that is about to change something. */
 static inline void will_read(const volatile char *bytes, size_t length) {
+    for (size_t i = 0; i < length; i += PAGE_SIZE_AT_LEAST)
+        (void)bytes[i];
     if (length)
-        (void)bytes[0], (void)bytes[length - 1];
+        (void)bytes[length - 1];
 }
 
 /* Whether memory can be read, or written, as PROBER and PROBEW say: for SS$_ACCVIO. It touches one

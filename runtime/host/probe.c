@@ -4,8 +4,6 @@
 
 #include <setjmp.h>
 
-enum { PAGE_SIZE_AT_LEAST = 4096 };
-
 void probe_catch(void) {
     if (probe_state.failure)
         siglongjmp(*probe_state.failure, 1);

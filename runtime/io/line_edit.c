@@ -105,19 +105,19 @@ static bool edit_within(Line *line, int key) {
     switch (key) {
     case CTRL_A: line->overstrikes = !line->overstrikes; break;
     case CTRL_D:
-    case KEY_LEFT: move_cursor(line, place_before(line, line->cursor)); break;
+    case VT_LEFT: move_cursor(line, place_before(line, line->cursor)); break;
     case CTRL_F:
-    case KEY_RIGHT: move_cursor(line, place_after(line, line->cursor)); break;
-    case KEY_HOME: move_cursor(line, 0); break;
+    case VT_RIGHT: move_cursor(line, place_after(line, line->cursor)); break;
+    case VT_FIND: move_cursor(line, 0); break;
     case CTRL_E:
-    case KEY_END: move_cursor(line, line->length); break;
+    case VT_SELECT: move_cursor(line, line->length); break;
     case CTRL_W: replace(line, start_of_word(line), line->cursor, (Text){0}); break;
-    case KEY_REMOVE: replace(line, line->cursor, place_after(line, line->cursor), (Text){0}); break;
+    case VT_REMOVE: replace(line, line->cursor, place_after(line, line->cursor), (Text){0}); break;
     case CTRL_B:
-    case KEY_UP:
-    case KEY_DOWN:
+    case VT_UP:
+    case VT_DOWN:
         if (line->recalls)
-            replace(line, 0, line->length, key == KEY_DOWN ? (Text){0} : recalled);
+            replace(line, 0, line->length, key == VT_DOWN ? (Text){0} : recalled);
         break;
     default: return false;
     }
@@ -132,24 +132,4 @@ bool line_edit(Line *line, int key) {
     else
         return line->moves && edit_within(line, key);
     return true;
-}
-
-int line_key_of(Text typed, size_t *length) {
-    static const struct {
-        const char *sequence;
-        int key;
-    } keys[] = {{"[A", KEY_UP},    {"OA", KEY_UP},    {"[B", KEY_DOWN},   {"OB", KEY_DOWN},
-                {"[C", KEY_RIGHT}, {"OC", KEY_RIGHT}, {"[D", KEY_LEFT},   {"OD", KEY_LEFT},
-                {"[H", KEY_HOME},  {"OH", KEY_HOME},  {"[1~", KEY_HOME},  {"[F", KEY_END},
-                {"OF", KEY_END},   {"[4~", KEY_END},  {"[3~", KEY_REMOVE}};
-    int key = KEY_NONE;
-    for (size_t i = 0; i < COUNT_OF(keys); i++) {
-        *length = strlen(keys[i].sequence);
-        if (memcmp(keys[i].sequence, typed.data, smaller(*length, typed.length)) != 0)
-            continue;
-        if (typed.length >= *length)
-            return keys[i].key;
-        key = KEY_UNFINISHED;
-    }
-    return key;
 }

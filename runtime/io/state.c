@@ -2,5 +2,5 @@
 
 DeviceState device_state;
 TtState tt_state;
-TtyState tty_state = {.exact_fd = NO_FILE};
+TtyState tty_state;
 InputState input_state;

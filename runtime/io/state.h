@@ -4,9 +4,7 @@
 #include "base/bytes.h"
 #include "base/vec.h"
 #include "io/device.h"
-
-#include <signal.h>
-#include <termios.h>
+#include "terminal/modes.h"
 
 enum { CHANNEL_COUNT = 2048, TYPEAHEAD_SIZE = 4096, LONGEST_PROMPT = 1024 };
 
@@ -31,10 +29,8 @@ extern TtState tt_state;
 
 /* The terminal as Linux sees it. */
 typedef struct {
-    int presence;
-    struct termios found, wanted, before_exact;
-    volatile sig_atomic_t taken, exact_fd;
-    bool guarded, passing_all;
+    TerminalClaim claim;
+    bool is_guarded;  /* against signals */
     int cooked_count; /* characters that were typed before it was taken */
     void (*volatile interrupt_handler)(void);
     int interrupt_pipe[2]; /* carries Ctrl/C from the signal handler to the event loop */

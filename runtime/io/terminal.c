@@ -6,7 +6,6 @@
 #include "io/state.h"
 
 #include <strings.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 enum { DEFAULT_WIDTH = 80, DEFAULT_PAGE = 24, SPEEDS = TT$C_BAUD_9600 };
@@ -71,7 +70,7 @@ static void watch_for_attention(void) {
     VEC_EACH(attention, &tt_state.attentions) {
         bool out_of_band = attention->kind == IO$M_OUTBAND;
         interrupts |= !out_of_band || attention->parameter >> CTRL_C & 1;
-        filters |= out_of_band && tty_present();
+        filters |= out_of_band && terminal_is_present();
     }
     tty_catch_interrupt(interrupts ? on_interrupt : NULL);
     terminal_filter_input(filters ? offer_out_of_band : NULL);
@@ -261,17 +260,16 @@ static void cancel(Channel *channel, const Request *only) {
 }
 
 static void describe_terminal(void) {
-    struct winsize size = {0};
-    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0)
-        ioctl(STDIN_FILENO, TIOCGWINSZ, &size);
-    uint32_t page = size.ws_row ? smaller(size.ws_row, UINT8_MAX) : DEFAULT_PAGE;
+    int rows, columns;
+    terminal_size(&rows, &columns);
+    uint32_t page = rows ? smaller(rows, UINT8_MAX) : DEFAULT_PAGE;
     tt_state.device = (Device){.driver = &terminal_driver,
                                .name = "TTA0",
                                .class = DC$_TERM,
                                .type = TT$_VT200_SERIES,
                                .characteristics = DEV$M_REC | DEV$M_CCL | DEV$M_TRM | DEV$M_AVL |
                                                   DEV$M_IDV | DEV$M_ODV,
-                               .buffer_size = size.ws_col ? size.ws_col : DEFAULT_WIDTH,
+                               .buffer_size = columns ? columns : DEFAULT_WIDTH,
                                .dependent = TT$M_LOWER | TT$M_WRAP | TT$M_SCOPE | TT$M_MECHTAB |
                                             TT$M_TTSYNC | TT$M_EIGHTBIT | page << TT$V_PAGE,
                                .dependent2 = TT2$M_ANSICRT | TT2$M_DECCRT | TT2$M_DECCRT2 |
@@ -282,7 +280,8 @@ static void describe_terminal(void) {
 Device *terminal_device(const FILE *stream) {
     if (!tt_state.device.driver)
         describe_terminal();
-    if (stream == stdin ? tty_present() : isatty(stream == stderr ? STDERR_FILENO : STDOUT_FILENO))
+    if (stream == stdin ? terminal_is_present()
+                        : isatty(stream == stderr ? STDERR_FILENO : STDOUT_FILENO))
         return &tt_state.device;
     unsigned references = tt_state.redirected.references;
     tt_state.redirected = tt_state.device;

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "io/device.h"
+#include "terminal/keys.h"
+#include "terminal/modes.h"
 
 enum { CTRL_C = 3, CTRL_D = 4, CTRL_R = 18, CTRL_U = 21, CTRL_X = 24, CTRL_Y = 25, CTRL_Z = 26 };
 
 /* tty.c */
 
-/* Whether standard input is a real terminal. */
-bool tty_present(void);
 /* Turns off Linux's editing and echo until terminal_release, and on any exit. With `pass_all`,
  * Ctrl/C and flow control are ordinary characters too. */
 void tty_take(bool pass_all);
@@ -46,24 +46,10 @@ typedef struct {
     bool moves, recalls; /* the cursor can be moved; the last line can be had again */
 } Line;
 
-enum {
-    KEY_NONE = 256,
-    KEY_UNFINISHED,
-    KEY_UP,
-    KEY_DOWN,
-    KEY_RIGHT,
-    KEY_LEFT,
-    KEY_HOME,
-    KEY_END,
-    KEY_REMOVE
-};
-
 /* The buffer must have room. */
 void line_add(Line *line, uint8_t byte);
-/* Returns whether the character or KEY_ code was an editing key. */
+/* Returns whether the character or VtKey was an editing key. */
 bool line_edit(Line *line, int key);
-/* The key whose sequence follows an ESC in `typed`, and its length there. */
-int line_key_of(Text typed, size_t *length);
 void line_show(Line *line);
 void line_remember(const Line *line);
 

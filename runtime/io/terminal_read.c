@@ -11,9 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { ESCAPE = 27, DELETE = 127, SS3 = 0x8F, CSI = 0x9B, NOTHING_YET = -2 };
-
-typedef enum { NO_SEQUENCE, AFTER_ESCAPE, IN_INTERMEDIATES, IN_CONTROL_SEQUENCE } SequenceState;
+enum { ESCAPE = 27, NOTHING_YET = -2 };
 
 typedef struct Read {
     Request *request;
@@ -71,9 +69,9 @@ size_t terminal_typeahead(uint8_t *first) {
 /* Echo belongs on the screen even when the output goes to a file. */
 void terminal_echo(Text text) {
     fflush(stdout);
-    if (!tty_present() || standard_write(STDIN_FILENO, text) < text.length)
+    if (!terminal_is_present() || standard_write(STDIN_FILENO, text) < text.length)
         fwrite(text.data, 1, text.length, stdout);
-    if (tty_present())
+    if (terminal_is_present())
         terminal_note_output(text);
 }
 
@@ -91,51 +89,42 @@ static void finish_sequence(Read *read, Status status) {
     finish(status, read->line.buffer.data[read->line.length], read->sequence_length);
 }
 
-/* sequence = ESC {intermediate} final | (ESC "[" | CSI) {parameter} final | (ESC "O" | SS3) final
- */
-static void continue_sequence(Read *read, uint8_t character) {
+static void add_to_sequence(Read *read, uint8_t character) {
     read->line.buffer.data[read->line.length + read->sequence_length++] = (char)character;
-    bool opening = read->sequence == AFTER_ESCAPE;
-    if (character < ' ' || character >= DELETE)
-        finish_sequence(read, SS$_BADESCAPE);
-    else if (!(opening && (character == '[' || character == 'O' || character == '?')) &&
-             character >= (read->sequence == IN_CONTROL_SEQUENCE ? '@' : '0'))
-        finish_sequence(read, SS$_NORMAL);
+    read->sequence = sequence_advance(read->sequence, character);
+    if (read->sequence == SEQUENCE_ENDED || read->sequence == SEQUENCE_BROKEN)
+        finish_sequence(read, read->sequence == SEQUENCE_ENDED ? SS$_NORMAL : SS$_BADESCAPE);
     else if (read->line.length + read->sequence_length == read->line.buffer.length)
         finish_sequence(read, SS$_PARTESCAPE);
-    else if (opening)
-        read->sequence = character == '[' ? IN_CONTROL_SEQUENCE : IN_INTERMEDIATES;
 }
 
-static void begin_sequence(Read *read, uint8_t character) {
-    read->line.buffer.data[read->line.length] = (char)character;
-    read->sequence_length = 1;
-    read->sequence = character == ESCAPE ? AFTER_ESCAPE
-                     : character == CSI  ? IN_CONTROL_SEQUENCE
-                                         : IN_INTERMEDIATES;
-    if (read->line.length + 1 == read->line.buffer.length)
-        finish_sequence(read, SS$_PARTESCAPE);
+static bool is_editing_key(const Keystroke *stroke) {
+    VtKey key = stroke->key;
+    return !stroke->modifiers && ((key >= VT_UP && key <= VT_LEFT) || key == VT_FIND ||
+                                  key == VT_SELECT || key == VT_REMOVE);
 }
 
 /* The editing key whose sequence has begun, or ESCAPE. A sequence comes all at once, which tells it
  * from the Escape key. */
 static int take_key(void) {
-    enum { PATIENCE_MILLISECONDS = 100 };
-    size_t length = 0;
-    int key;
+    enum { PATIENCE_MILLISECONDS = 100, LONGEST_KEY = 8 };
+    char typed[1 + LONGEST_KEY] = {ESCAPE};
+    Keystroke stroke;
+    size_t length;
     bool more;
     do {
-        more = gather_typeahead();
-        key = line_key_of((Text){(char *)input_state.typeahead, input_state.typeahead_length},
-                          &length);
+        more = gather_typeahead() && input_state.typeahead_length < LONGEST_KEY;
+        size_t count = smaller(input_state.typeahead_length, LONGEST_KEY);
+        memcpy(typed + 1, input_state.typeahead, count);
+        length = keystroke_decode(typed, 1 + count, false, false, &stroke);
     } while (
-        key == KEY_UNFINISHED && more &&
+        !length && more &&
         poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, PATIENCE_MILLISECONDS) > 0);
-    if (key == KEY_NONE || key == KEY_UNFINISHED)
+    if (!length || !is_editing_key(&stroke))
         return ESCAPE;
-    while (length--)
+    while (--length)
         next_character();
-    return key;
+    return (int)stroke.key;
 }
 
 /* Returns whether the character was an editing key. */
@@ -158,7 +147,8 @@ static bool is_terminator(const Read *read, uint8_t character) {
 /* A line that was typed before the terminal was taken ends in LF, as do those of a pipe. A read
  * that filters nothing and does not end at Return wants the bytes as they are. */
 static uint8_t as_typed(const Read *read, uint8_t character) {
-    bool cooked = !tty_present() || tty_was_cooked(), filters = !(read->modifiers & IO$M_NOFILTR);
+    bool cooked = !terminal_is_present() || tty_was_cooked(),
+         filters = !(read->modifiers & IO$M_NOFILTR);
     bool wants_line = is_terminator(read, '\r') && read->line.buffer.length > 1;
     if (read->modifiers & IO$M_CVTLOW && character >= 'a' && character <= 'z')
         return upcase((char)character);
@@ -167,23 +157,24 @@ static uint8_t as_typed(const Read *read, uint8_t character) {
     if (character == '\n' &&
         (cooked ? filters || is_terminator(read, '\r') : filters && wants_line))
         return '\r';
-    return character == CTRL_D && tty_present() && filters && wants_line && !read->line.length
+    return character == CTRL_D && terminal_is_present() && filters && wants_line &&
+                   !read->line.length
                ? CTRL_Z
                : character;
 }
 
 static void accept(Read *read, uint8_t character) {
-    if (read->sequence != NO_SEQUENCE) {
-        continue_sequence(read, character);
+    if (read->sequence != SEQUENCE_NONE) {
+        add_to_sequence(read, character);
         return;
     }
     character = as_typed(read, character);
     if (read->modifiers & IO$M_ESCAPE &&
-        (character == ESCAPE || character == CSI || character == SS3)) {
-        begin_sequence(read, character);
+        sequence_advance(SEQUENCE_NONE, character) != SEQUENCE_NONE) {
+        add_to_sequence(read, character);
         return;
     }
-    bool filters = tty_present() && !read->pass_all && !(read->modifiers & IO$M_NOFILTR);
+    bool filters = terminal_is_present() && !read->pass_all && !(read->modifiers & IO$M_NOFILTR);
     if (filters && !(read->has_terminators && is_terminator(read, character)) &&
         edit(read, character))
         return;
@@ -211,7 +202,7 @@ static void restart_timeout(const Read *read) {
 static void begin(Read *read) {
     read->begun = true;
     tty_take(read->pass_all);
-    if (read->modifiers & IO$M_PURGE && tty_present()) {
+    if (read->modifiers & IO$M_PURGE && terminal_is_present()) {
         gather_typeahead();
         input_state.typeahead_length = 0;
     }
@@ -351,7 +342,7 @@ static Status take_parameters(Read *read, const Request *request) {
 /* A program that reads keys, singly, unseen or as escape sequences, gets the arrows itself. */
 static void choose_editing(Read *read, const Device *settings) {
     Line *line = &read->line;
-    line->echoes = tty_present() && !(read->modifiers & IO$M_NOECHO);
+    line->echoes = terminal_is_present() && !(read->modifiers & IO$M_NOECHO);
     line->moves = line->echoes && settings->dependent2 & TT2$M_EDITING && line->buffer.length > 1 &&
                   !read->pass_all && !(read->modifiers & (IO$M_NOFILTR | IO$M_ESCAPE)) &&
                   !read->no_edit;
@@ -398,13 +389,13 @@ bool terminal_may_wait(void) {
 
 void terminal_ask_line(Request *request, Text prompt, unsigned modifiers, unsigned seconds) {
     uint32_t *terminators = input_state.terminators;
-    terminators[1] = tty_present() ? 1 << '\r' | 1 << CTRL_Z : 1 << '\n';
+    terminators[1] = terminal_is_present() ? 1 << '\r' | 1 << CTRL_Z : 1 << '\n';
     request->function = IO$_READPROMPT;
     request->modifiers = modifiers;
     request->p[3] = seconds;
     request->p[4] = address_of(terminators);
     request->p[5] = address_of(prompt.data);
-    request->p[6] = tty_present() ? prompt.length : 0;
+    request->p[6] = terminal_is_present() ? prompt.length : 0;
 }
 
 Status terminal_line_status(uint64_t result) {
@@ -444,8 +435,8 @@ static Status read_by_request(Text prompt, unsigned modifiers, unsigned seconds,
 Status terminal_read_line(Text prompt, unsigned modifiers, unsigned seconds, Text *line) {
     *line = (Text){0};
     TRY(input_prepare_lines());
-    bool plain =
-        !tty_present() && !modifiers && !input_state.typeahead_length && !events_outstanding();
+    bool plain = !terminal_is_present() && !modifiers && !input_state.typeahead_length &&
+                 !events_outstanding();
     Status status =
         plain ? read_plain_line(line) : read_by_request(prompt, modifiers, seconds, line);
     if (line->length && line->data[line->length - 1] == '\r')

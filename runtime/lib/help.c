@@ -1,69 +1,24 @@
-/* LBR$OUTPUT_HELP, over the .HLP text from which VMS would build the help library. In that text, a
- * line "N KEY" starts a topic at level N, and "/NAME" a qualifier at the level of the last. */
+/* LBR$OUTPUT_HELP, over the .HLP text from which VMS would build the help library. */
 #include "base/bytes.h"
 #include "base/filespec.h"
+#include "base/helpfile.h"
 #include "base/source.h"
-#include "base/vec.h"
 #include "core/routine.h"
 #include "lib/console.h"
 
-#include <ctype.h>
-#include <strings.h>
-
 enum { PROMPTS = 1, DEFAULT_WIDTH = 80, COLUMN = 11, ANSWER_SIZE = 255 };
-
-typedef struct {
-    unsigned level;
-    Text key, body;
-} Topic;
 
 typedef struct {
     Address output, input;
     size_t width;
     SourceText source;
-    VEC(Topic) topics; /* in order; the first is the root */
+    HelpFile file;
     Bytes line;
     Status status; /* of the output routine */
     size_t place;  /* the topic whose subtopics a prompt asks for */
 } Help;
 
-static Text next_word(Text *text) {
-    while (text->length && isspace((unsigned char)text->data[0]))
-        *text = text_after(*text, 1);
-    Text word = {text->data, text->length != 0};
-    while (word.length < text->length && !isspace((unsigned char)word.data[word.length]) &&
-           word.data[word.length] != '/')
-        word.length++;
-    *text = text_after(*text, word.length);
-    return word;
-}
-
-static Text next_line(Text *text) {
-    Text line = {text->data, (char *)memchr(text->data, '\n', text->length) - text->data};
-    *text = text_after(*text, line.length + 1);
-    return line;
-}
-
-static void read_topics(Help *help) {
-    unsigned numbered = 0;
-    VEC_PUSH(&help->topics, (Topic){0});
-    for (Text rest = {help->source.text, help->source.length}; rest.length;) {
-        Text line = next_line(&rest), words = text_after(line, 1);
-        bool has_level = line.length > 2 && line.data[0] > '0' && line.data[0] <= '9' &&
-                         isblank((unsigned char)line.data[1]);
-        if (has_level) {
-            numbered = line.data[0] - '0';
-            VEC_PUSH(&help->topics, (Topic){numbered, next_word(&words), {rest.data, 0}});
-        } else if (numbered && line.length && line.data[0] == '/') {
-            VEC_PUSH(&help->topics,
-                     (Topic){numbered + (numbered == 1), next_word(&line), {rest.data, 0}});
-        } else if (numbered) {
-            VEC_LAST(&help->topics).body.length += line.length + 1;
-        }
-    }
-}
-
-static void put(Help *help, size_t indent, Text text) {
+static void put(Help *help, size_t indent, HelpSpan text) {
     bytes_printf(&help->line, "%*s%.*s", text.length ? (int)indent : 0, "", (int)text.length,
                  text.length ? text.data : "");
     if (succeeded(help->status))
@@ -72,71 +27,55 @@ static void put(Help *help, size_t indent, Text text) {
     bytes_truncate(&help->line, 0);
 }
 
-/* The subtopic after `child`, which is at first the parent itself; 0 when there are no more. */
-static size_t next_child(const Help *help, size_t parent, size_t child) {
-    unsigned level = help->topics.items[parent].level;
-    while (++child < help->topics.count && help->topics.items[child].level > level)
-        if (help->topics.items[child].level == level + 1)
-            return child;
-    return 0;
-}
-
-static size_t parent_of(const Help *help, size_t child) {
-    size_t parent = child;
-    while (parent && help->topics.items[parent].level >= help->topics.items[child].level)
-        parent--;
-    return parent;
-}
-
 static void list_subtopics(Help *help, size_t parent) {
-    size_t indent = parent ? 2 * help->topics.items[parent].level : 2;
-    if (!next_child(help, parent, parent))
+    size_t indent = parent ? 2 * help->file.topics.items[parent].level : 2;
+    if (!help_next_child(&help->file, parent, parent))
         return;
-    put(help, 0, (Text){0});
-    put(help, indent,
-        text_from(parent ? "Additional information available:" : "Information available:"));
-    put(help, 0, (Text){0});
-    for (size_t child = parent; (child = next_child(help, parent, child));) {
-        Text key = help->topics.items[child].key;
+    put(help, 0, (HelpSpan){0});
+    const char *heading = parent ? "Additional information available:" : "Information available:";
+    put(help, indent, (HelpSpan){heading, strlen(heading)});
+    put(help, 0, (HelpSpan){0});
+    for (size_t child = parent; (child = help_next_child(&help->file, parent, child));) {
+        HelpSpan key = help->file.topics.items[child].key;
         if (help->line.length && help->line.length + key.length > help->width)
-            put(help, 0, (Text){0});
+            put(help, 0, (HelpSpan){0});
         bytes_printf(&help->line, "%*s%-*.*s", help->line.length ? 0 : (int)indent, "",
                      (int)(key.length / COLUMN + 1) * COLUMN, (int)key.length, key.data);
     }
-    put(help, 0, (Text){0});
+    put(help, 0, (HelpSpan){0});
 }
 
 static void put_heading(Help *help, size_t topic) {
     if (!topic)
         return;
-    put_heading(help, parent_of(help, topic));
-    put(help, 0, (Text){0});
-    put(help, 2 * (help->topics.items[topic].level - 1), help->topics.items[topic].key);
+    put_heading(help, help_parent(&help->file, topic));
+    put(help, 0, (HelpSpan){0});
+    put(help, 2 * (help->file.topics.items[topic].level - 1), help->file.topics.items[topic].key);
 }
 
 static void show_topic(Help *help, size_t topic) {
     put_heading(help, topic);
     if (topic)
-        put(help, 0, (Text){0});
-    for (Text body = help->topics.items[topic].body; body.length;) {
-        Text line = next_line(&body);
-        if (!line.length || line.data[0] != '!')
-            put(help, 2 * help->topics.items[topic].level, line);
-    }
+        put(help, 0, (HelpSpan){0});
+    for (HelpSpan body = help->file.topics.items[topic].body, line;
+         topic && help_next_line(&body, &line);)
+        put(help, 2 * help->file.topics.items[topic].level, line);
     list_subtopics(help, topic);
-    help->place = next_child(help, topic, topic) ? topic : parent_of(help, topic);
+    help->place =
+        help_next_child(&help->file, topic, topic) ? topic : help_parent(&help->file, topic);
 }
 
 /* Shows every topic under `parent` that the words abbreviate. */
-static void look_up(Help *help, size_t parent, Text words) {
-    Text word = next_word(&words);
+static void look_up(Help *help, size_t parent, HelpSpan words) {
+    HelpSpan word = help_next_word(&words);
     bool found = !word.length;
     if (found)
         show_topic(help, parent);
-    for (size_t child = parent; word.length && (child = next_child(help, parent, child));) {
-        Text key = help->topics.items[child].key;
+    for (size_t child = parent;
+         word.length && (child = help_next_child(&help->file, parent, child));) {
+        HelpSpan key = help->file.topics.items[child].key;
         if (filespec_match(word.data, word.length, key.data, key.length, true) ||
-            (word.length <= key.length && !strncasecmp(word.data, key.data, word.length))) {
+            help_abbreviates(word, key)) {
             look_up(help, child, words);
             found = true;
         }
@@ -153,8 +92,8 @@ static void converse(Help *help) {
     uint64_t sp = sb_cpu.r[CPU_SP];
     while (succeeded(help->status)) {
         char blank[ANSWER_SIZE];
-        Text key = help->topics.items[help->place].key;
-        put(help, 0, (Text){0});
+        HelpSpan key = help->file.topics.items[help->place].key;
+        put(help, 0, (HelpSpan){0});
         bytes_printf(&help->line, "%.*s%sopic? ", (int)key.length, key.length ? key.data : "",
                      help->place ? " Subt" : "T");
         sb_cpu.r[CPU_SP] = sp;
@@ -166,9 +105,10 @@ static void converse(Help *help) {
             !succeeded(string_read(answer, &words)))
             break;
         if (text_trimmed(words).length)
-            look_up(help, help->place, words.data[0] == '?' ? (Text){0} : words);
+            look_up(help, help->place,
+                    (HelpSpan){words.data, words.data[0] == '?' ? 0 : words.length});
         else if (help->place)
-            help->place = parent_of(help, help->place);
+            help->place = help_parent(&help->file, help->place);
         else
             break;
     }
@@ -190,7 +130,7 @@ static Status read_library(Address descriptor, SourceText *source) {
 
 static void end_help(void *subject) {
     Help *help = subject;
-    VEC_FREE(&help->topics);
+    help_free(&help->file);
     bytes_free(&help->line);
     free(help->source.text);
 }
@@ -206,8 +146,8 @@ LIB_ROUTINE(LBR$OUTPUT_HELP, 1) {
         TRY(string_read(arg(args, 3), &words));
     TRY(read_library(arg(args, 4), &help.source));
     ON_LEAVING(end_help, &help);
-    read_topics(&help);
-    look_up(&help, 0, words);
+    help.file = help_parse(help.source.text, help.source.length);
+    look_up(&help, HELP_ROOT, (HelpSpan){words.data, words.length});
     if (help.input && longword_or(arg(args, 5), PROMPTS) & PROMPTS)
         converse(&help);
     return help.status;

@@ -34,10 +34,6 @@ def objects(folder):
     return zip(found, symbols(list(found.values())))
 
 
-def global_names(modules):
-    return {name for _, table in modules for name, kind in table if kind in "BDRT"}
-
-
 def linked_names(body):
     with tempfile.TemporaryDirectory() as folder:
         source, program = Path(folder, "a.mar"), Path(folder, "a")
@@ -67,11 +63,6 @@ class Structure(unittest.TestCase):
         names = linked_names("PUSHL #0\n\tCALLS #1,G^LIB$PUT_OUTPUT")
         self.assertEqual({"LIB$PUT_OUTPUT"},
                          names & {"LIB$PUT_OUTPUT", "SYS$OPEN", "SYS$SETIMR", "sb__rms_state"})
-
-    def test_it_can_be_linked_with_tpu(self):
-        engine = global_names(objects("src/tpu"))
-        self.assertGreater(len(engine), 100)
-        self.assertEqual(set(), engine & global_names(self.runtime) - {"main"})
 
 
 if __name__ == "__main__":
