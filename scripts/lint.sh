@@ -28,4 +28,5 @@ check '\.c$' '^$' -P "$(nproc)" -n 8 bash -c 'tidy "$@"' tidy
 check '\.(sh|bash)$|^\.ci/run$' '^$' shellcheck
 check '\.py$' '^$' flake8 --max-line-length 100
 check '\.py$' '^tests/' mypy --strict --no-error-summary
+python3 scripts/layers.py build || failed=1
 exit "$failed"

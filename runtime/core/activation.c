@@ -7,6 +7,7 @@ void sb_begin(Activation *activation, ActivationKind kind, Address frame) {
     activation->frame = frame;
     activation->fp = (Address)sb_cpu.fp;
     activation->sp = (Address)sb_cpu.r[CPU_SP];
+    activation->entry_psw = sb_cpu.psw;
     activation->outer = sb_machine;
     sb_machine.activation = activation;
     if (kind != ACTIVATION_CALL_OUT) {
@@ -64,18 +65,19 @@ static _Noreturn void go_on_outside(const Activation *activation, Address pc) {
     sb_resume(sb_nearest_loop(call), pc, true);
 }
 
-static bool returns_as_expected(Address pc, Address next, uint32_t word, Address returned_sp) {
-    return pc == next && sb_cpu.r[CPU_SP] == returned_sp && !(word & (PSW_N * 2 - 1));
+static bool returns_as_expected(Address pc, Address next, uint32_t word, Address returned_sp,
+                                uint32_t enables) {
+    return pc == next && sb_cpu.r[CPU_SP] == returned_sp && (uint8_t)word == enables;
 }
 
-void sb_return(Address next, Address sp, Address returned_sp) {
+void sb_return(Address next, Address sp, Address returned_sp, uint32_t enables) {
     uint32_t word;
     const Activation *owner = sb_find_activation((Address)sb_cpu.fp);
     if (owner && owner != sb_machine.activation)
         sb_divert(PC_RET);
     Address pc = sb_pop_frame(&word);
     sb_pop_arguments(word);
-    if (!returns_as_expected(pc, next, word, returned_sp)) {
+    if (!returns_as_expected(pc, next, word, returned_sp, enables)) {
         if (owner)
             go_on_outside(owner, pc);
         sb_divert(pc);
@@ -128,7 +130,7 @@ static Address return_from_frame(Activation *activation, Address returned_sp) {
         return pc;
     if (activation->kind == ACTIVATION_HOSTED
             ? pc != activation->next
-            : !returns_as_expected(pc, activation->next, word, returned_sp))
+            : !returns_as_expected(pc, activation->next, word, returned_sp, activation->entry_psw))
         go_on_outside(activation, pc);
     return PC_RET;
 }
@@ -140,7 +142,7 @@ static bool has_returned(const Activation *activation, Address pc) {
         return false;
     if (activation->kind == ACTIVATION_WATCHED &&
         (pc != activation->next || sb_cpu.r[CPU_SP] != activation->sp + 4 ||
-         sb_cpu.psw != activation->psw))
+         sb_cpu.psw != activation->entry_psw))
         go_on_outside(activation, pc);
     return pc == activation->next;
 }
@@ -191,7 +193,6 @@ static void begin_call(Activation *activation, ActivationKind kind, Address next
 static void begin_subroutine(Activation *activation, ActivationKind kind) {
     sb_begin(activation, kind, 0);
     activation->next = peek32(activation->sp);
-    activation->psw = sb_cpu.psw;
 }
 
 /* Other code does not say how it calls, but CALLS leaves its list at the top of the stack. */

@@ -8,6 +8,8 @@
  * so what a callback must see goes on the VAX stack (vms_stack_alloc). */
 #pragma once
 
+#include <poll.h>
+
 #include "core/interface.h"
 #include "data/status.h"
 
@@ -69,6 +71,10 @@ void vms_interrupt(Address routine, uint32_t parameter);
 bool vms_in_interrupt(void);
 
 bool vms_in_macro_code(const void *signal_context);
+
+/* ppoll, with room in `files` for one more. It may let other threads in, and then returns 0, since
+ * they may have changed anything. */
+int vms_sleep(struct pollfd *files, nfds_t count, const struct timespec *limit);
 
 /* Runs at the program's next safe point after sb_attention is set. */
 /* Objects of version 1 have no safe points. A signal handler may give attention in their stead,

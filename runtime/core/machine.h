@@ -31,6 +31,7 @@ typedef struct Activation {
     ActivationKind kind;
     Address frame;        /* the one that it ends with; 0 if it ends with an RSB */
     Address fp, sp, next; /* the caller's, and where it expects to go on */
+    uint32_t entry_psw;
     Machine outer;
     unsigned entries_from_c;
     const Cleanup *cleanups; /* the latest of its callers' */

@@ -43,6 +43,7 @@ extern ImageState image_state;
 typedef struct {
     pthread_mutex_t lock;
     unsigned threads_inside;
+    int borrowed; /* an eventfd that each borrower signals, or 0 until a lender waits */
     pthread_key_t thread_end;
     bool has_key;
 } TurnState;

@@ -1,10 +1,12 @@
 /* Gives the machine to one thread at a time, from a call by C until it returns.
  *
- * A call that began when there was no other thread lends the machine while it is in C, since C may
- * be waiting for a thread that it has just made. A borrower runs on top of the lender's stack. */
+ * A call that began when there was no other thread lends the machine while it is in C or asleep,
+ * since it may be waiting for a thread that it has just made. A borrower runs on top of the
+ * lender's stack. */
 #include "core/machine.h"
 
 #include <pthread.h>
+#include <sys/eventfd.h>
 #include <sys/single_threaded.h>
 
 /* The machine as a call from C found it. C may leave the call by longjmp, so this is not kept on
@@ -76,6 +78,19 @@ void sb_back_from_c(size_t entries) {
         undo_entries(entries);
 }
 
+int vms_sleep(struct pollfd *files, nfds_t count, const struct timespec *limit) {
+    bool lends = thread_state.lends && thread_state.entries.count == 1 && !__libc_single_threaded;
+    if (lends && turn_state.borrowed <= 0)
+        turn_state.borrowed = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (!lends || turn_state.borrowed <= 0)
+        return ppoll(files, count, limit, NULL);
+    files[count] = (struct pollfd){.fd = turn_state.borrowed, .events = POLLIN};
+    let_go();
+    int ready = ppoll(files, count + 1, limit, NULL);
+    take_hold();
+    return eventfd_read(turn_state.borrowed, &(eventfd_t){0}) == 0 ? 0 : ready;
+}
+
 static void begin_turn(Turn *turn, uintptr_t native_frame) {
     size_t left = thread_state.entries.count;
     turn->was_held = thread_state.holds;
@@ -120,6 +135,8 @@ void sb_end_turn(const Turn *turn) {
     if (turn->borrows) {
         sb_cpu = turn->cpu;
         sb_machine = turn->machine;
+        if (turn_state.borrowed > 0)
+            eventfd_write(turn_state.borrowed, 1);
     }
     if (!--thread_state.entries.count)
         turn_state.threads_inside--;

@@ -143,7 +143,7 @@ static void fire_expired(void) {
 }
 
 static void look(bool sleep) {
-    struct pollfd files[MOST_FILES];
+    struct pollfd files[MOST_FILES + 1];
     nfds_t count = 0;
     INVARIANT(!queue_state.is_firing || sb_machine.signal);
     if (CHECKS_INVARIANTS && (sleep || queue_state.deadlines.count < MOST_CHECKED))
@@ -153,7 +153,8 @@ static void look(bool sleep) {
             files[count++] = (struct pollfd){.fd = watch->fd, .events = POLLIN};
     int64_t left = sleep ? time_left() : 0;
     struct timespec limit = time_span(left);
-    if ((count || sleep) && ppoll(files, count, sleep && !left ? NULL : &limit, NULL) > 0)
+    if (sleep ? vms_sleep(files, count, left ? &limit : NULL) > 0
+              : count && ppoll(files, count, &limit, NULL) > 0)
         for (nfds_t i = 0; i < count; i++)
             if (files[i].revents)
                 fire_for_file(files[i].fd);

@@ -30,7 +30,8 @@ typedef struct Cpu {
     struct Saved *saved; /* the latest record; the others follow it in memory */
 } Cpu;
 
-enum { PSW_C = 1, PSW_V = 2, PSW_Z = 4, PSW_N = 8, PSW_IV = 0x20, PSW_FU = 0x40, PSW_DV = 0x80 };
+enum { PSW_C = 1, PSW_V = 2, PSW_Z = 4, PSW_N = 8, PSW_T = 0x10 };
+enum { PSW_IV = 0x20, PSW_FU = 0x40, PSW_DV = 0x80 };
 
 /* A VAX call frame, as offsets from FP. */
 enum { FRAME_HANDLER = 0, FRAME_MASK = 4, FRAME_AP = 8, FRAME_FP = 12, FRAME_PC = 16 };

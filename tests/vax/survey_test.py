@@ -39,6 +39,8 @@ TRICKS = [
     ("MOVAB -4(FP),R0|MOVL #9,24(R0)", "R2", 9),
     ("MOVL #9,-4(AP)", "R2", 9),
     ("MOVAL 4(AP),R0|DECL -4(R0)", "(SP)", 200),
+    ("MOVAB -8(FP),R1|CLRQ (R1)+|CMPL (R1)+,(R1)+|CMPL (R1)+,(R1)+|MOVL 4(R1),R0", "R0", 5),
+    ("PUSHR #^X3C|MOVC3 #1,PAIR,(AP)", "(SP)", 200),
     ("SUBL3 SP,AP,R0", "R0", 24),
     ("MOVAB -4(FP),R0|SUBL3 R0,AP,R0", "R0", 28),
     ("SUBL #4,SP|MOVQ PAIR,-4(FP)|TSTL @#0", "R0", 12),

@@ -128,7 +128,10 @@ static void study_control(Flow *flow, Routine *routine, Step *step) {
                                                                              : ROUTINE_OPEN);
         if (calls_external(step, "LIB$ESTABLISH"))
             need_activation(flow, routine);
-        flow->may_inherit_psw |= step->control == CONTROL_JSB && !step->callee;
+        /* An address that is computed may be one that no routine is known to start at. */
+        flow->watches |= step->control == CONTROL_JSB && !step->callee &&
+                         !operand_external(step_destination(step)) &&
+                         (flow->is_vax || operand_is_direct(step_destination(step)));
         break;
     case CONTROL_BRANCH:
     case CONTROL_JUMP:
@@ -212,7 +215,6 @@ static void study_routine(Flow *flow, Routine *routine, int64_t *allowance) {
     if (routine->has_linked_mask)
         need_activation(flow, routine);
     choose_preserved(flow, routine);
-    flow->may_inherit_psw |= !routine->is_call && routine->is_public;
     if (routine->body.count > LONGEST_BODY || routine->global_labels.count)
         raise_form(routine, ROUTINE_THREADED);
     if (routine->checks_psw || routine->reads_argument_registers || flow->keep_registers ||

@@ -163,6 +163,10 @@ void flow_check(Flow *flow) {
             diag_report(flow->diag, DIAG_WARNING, step->insn.where, "PRIVINST",
                         "%s is a privileged instruction; it will fault if it is reached",
                         vax_opcodes[step->insn.opcode].name);
+        if (step->insn.opcode == OP_BISPSW && operand_is_constant(step->insn.operands) &&
+            step->insn.operands->value.value & PSW_T)
+            diag_report(flow->diag, DIAG_WARNING, step->insn.where, "TRACEBIT",
+                        "this sets the trace bit, but trace traps are not implemented");
         check_self_modification(flow, step);
         check_linkage(flow, i);
         if (!flow->is_vax && step->claimed)

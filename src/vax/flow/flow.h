@@ -179,8 +179,7 @@ typedef struct Flow {
     bool names_r12;
     bool statements_failed; /* the image has gaps, which must not give errors of their own */
     bool sets_psw;
-    bool may_inherit_psw; /* by a JSB to or from another module */
-    bool carries_flags;   /* through JSB and RSB */
+    bool carries_flags; /* through JSB and RSB */
     bool switches_stacks;
     bool lends_frame; /* it takes an address in a frame, from which the handler's can be reached */
     Steps steps;      /* by address */

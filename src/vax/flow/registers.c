@@ -17,7 +17,7 @@ RegisterSet flow_carried(const Flow *flow, bool is_call) {
 }
 
 bool flow_checks_enables(const Flow *flow, const Routine *routine, bool is_spare) {
-    return routine ? routine->checks_psw : flow->sets_psw || (is_spare && flow->may_inherit_psw);
+    return routine ? routine->checks_psw : flow->sets_psw || is_spare;
 }
 
 static RegisterSet changed_by_callee(const Flow *flow, const Step *step) {

@@ -124,8 +124,10 @@ static bool looks_up_by_register(const Step *step, const Reach *reach) {
             operand->value.kind != EXPR_CONSTANT)
             continue;
         int64_t offset = operand->mode == MODE_AUTODECREMENT ? -4 : operand->value.value;
-        bool writes = access != 'r' && access != 'a' && !operand->deferred;
-        if (offset >= reach->frame[operand->reg] ||
+        bool writes = access != 'r' && !operand->deferred && (access != 'a' || step->uses_pointer);
+        bool climbs =
+            operand->mode == MODE_AUTOINCREMENT && reach->frame[operand->reg] != INT64_MAX;
+        if (climbs || offset >= reach->frame[operand->reg] ||
             offset < reach->count[operand->reg] + (writes ? 4 : 0))
             return true;
     }

@@ -7,7 +7,7 @@
 
 /* A frame's seal is its mask longword, with the argument count in the unused half of the PSW. The
  * trace bit, which no frame has, marks one whose registers have a Saved record too. */
-enum { SEAL_COUNT_SHIFT = 8, SEAL_HAS_RECORD = 0x10 };
+enum { SEAL_COUNT_SHIFT = 8, SEAL_HAS_RECORD = PSW_T };
 
 static Value longword(Lower *lower, uint32_t value) {
     return ir_constant(lower->native->i32, value);
@@ -211,7 +211,8 @@ static void build_ret(Lower *lower) {
     untouched = both_same(lower, untouched, lower_cpu_load(lower, REG_FP), frame);
     Block usual = native_begin_unless(native, untouched);
     Value address = ir_address(native, sp, native->i32);
-    CALL_RUNTIME(native, sb_return, lower->entry.next, address, returned_sp(lower, address));
+    CALL_RUNTIME(native, sb_return, lower->entry.next, address, returned_sp(lower, address),
+                 ir_and_constant(native, lower->entry.seal, PSW_ENABLES));
     native_return(native, ENTRY_KIND_ENTER);
     ir_continue_at(native, usual);
     pop_frame(lower, word, sp);

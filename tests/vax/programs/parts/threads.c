@@ -1,12 +1,15 @@
 #include <pthread.h>
 #include <setjmp.h>
 #include <spitbrook.h>
+#include <unistd.h>
 
 enum { THREADS = 4, CALLS = 2000, JUMPS = 200000, ACCVIO = 12 };
 
 SPITBROOK_ROUTINE(ECHO);
 SPITBROOK_ROUTINE(IS_JUMPED_OVER);
 SPITBROOK_ROUTINE(OVERFLOWS);
+SPITBROOK_ROUTINE(WAKES);
+void start_waker(void);
 int run_threads(void);
 int jump_over_macro(void);
 void jump(void);
@@ -30,6 +33,18 @@ int run_threads(void) {
     for (int i = 0; i < THREADS; i++)
         pthread_join(threads[i], NULL);
     return wrong;
+}
+
+static void *wake(void *unused) {
+    usleep(20000);
+    spitbrook_call(WAKES);
+    return unused;
+}
+
+void start_waker(void) {
+    pthread_t thread;
+    pthread_create(&thread, NULL, wake, NULL);
+    pthread_detach(thread);
 }
 
 static jmp_buf landing;
