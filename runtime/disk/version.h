@@ -22,7 +22,7 @@ typedef struct {
 /* Each takes the path of a file in the folder. */
 int folder_open(const char *path);
 void folder_lock(FolderLock *lock, const char *path);
-void folder_unlock(void *lock);
+void folder_unlock(void *subject);
 /* Declares `lock`, and holds it until the enclosing block is left. */
 #define HOLD_FOLDER(lock, path)                                                                    \
     FolderLock lock;                                                                               \
