@@ -8,10 +8,10 @@
  * so what a callback must see goes on the VAX stack (vms_stack_alloc). */
 #pragma once
 
-#include <poll.h>
-
 #include "core/interface.h"
 #include "data/status.h"
+
+#include <poll.h>
 
 /* The address of a VAX argument list: a count, then longwords. */
 typedef Address Args;
@@ -76,7 +76,6 @@ bool vms_in_macro_code(const void *signal_context);
  * they may have changed anything. */
 int vms_sleep(struct pollfd *files, nfds_t count, const struct timespec *limit);
 
-/* Runs at the program's next safe point after sb_attention is set. */
 /* Objects of version 1 have no safe points. A signal handler may give attention in their stead,
  * which this does if it has interrupted their code. */
 bool vms_lacks_safe_points(void);

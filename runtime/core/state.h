@@ -22,7 +22,7 @@ typedef struct {
     int argc; /* as main received them, whether main is MACRO or C */
     char **argv;
     Address stack_top, stack_unit;
-    void (*on_attention)(void);    /* or NULL */
+    void (*on_attention)(void);    /* runs at the next safe point after sb_attention is set */
     Address vectors[VECTOR_COUNT]; /* of $SETEXV */
     Address exit_blocks;           /* of $DCLEXH: the latest, which links to the rest */
     bool minds_c_exit;

@@ -2,12 +2,9 @@
  * besides the rules in disk/version.c and rms/sequential/buffer.h:
  *
  * 1. A new file has its attributes and its protection before it has its name.
- * 2. A file is written only under a claim that allows it (base/sharing.h), and only by a stream
- * that is connected to it.
- * 3. A failure to write reaches the program, from that service or from $CLOSE, or else its exit
- * status.
- * 4. A version that is superseded stays, under a hidden name, until the new one is whole on the
- * disk. */
+ * 2. A file is written only when it has been opened and claimed for that (base/sharing.h).
+ * 3. A failure to write is reported: by that service, by $CLOSE, or in the exit status.
+ * 4. A superseded version stays, under a hidden name, until the new one is whole on the disk. */
 #pragma once
 
 #ifndef INSIDE_RMS
