@@ -20,7 +20,8 @@ Files = list[dict[str, Any]]
 def measure(build: Path) -> Files:
     subprocess.run(["gcovr", "-j", str(os.cpu_count()), "--root", ".", "--filter", "src/",
                     "--filter", "runtime/", "--gcov-ignore-parse-errors", "--json",
-                    build / "coverage.json", "--txt", build / "coverage.txt", build], check=True)
+                    build / "coverage.json", "--txt", build / "coverage.txt", build / "src",
+                    build / "runtime"], check=True)
     files: Files = json.loads((build / "coverage.json").read_text())["files"]
     return files
 
@@ -33,12 +34,16 @@ def has_enough(files: Files, folder: str) -> bool:
     return bool(100 * ran >= LEAST_PERCENT * len(counts))
 
 
-def calls_every_routine(files: Files, build: Path) -> bool:
+def calls_every_routine(build: Path) -> bool:
     """A routine NAME is the function NAME.call or NAME.jsb, or for MACRO-64 NAME_code."""
     listing = subprocess.check_output(
         ["nm", "-g", "-P", "--defined-only", build / "lib/spitbrook/libspitbrook.a"], text=True)
     exported = set(re.findall(r"(?m)^(\S+)\.(?:call|jsb) ", listing))
-    called = {re.sub(r"\.call$|\.jsb$|_code$", "", function["name"]) for file in files
+    # gcovr leaves out the last function of each file, so these counts come from gcov itself.
+    reports = subprocess.check_output(
+        ["gcov", "--json-format", "--stdout", *(build / "runtime").rglob("*.gcda")], text=True)
+    files = [file for report in reports.splitlines() for file in json.loads(report)["files"]]
+    called = {re.sub(r"^\*|\.call$|\.jsb$|_code$", "", function["name"]) for file in files
               for function in file["functions"] if function["execution_count"]}
     print(f"routines: {len(exported & called)} of {len(exported)} are called")
     if missed := sorted(exported - called):
@@ -50,7 +55,7 @@ def main() -> int:
     build = Path(sys.argv[1])
     files = measure(build)
     verdicts = [has_enough(files, "src"), has_enough(files, "runtime"),
-                calls_every_routine(files, build)]
+                calls_every_routine(build)]
     if not all(verdicts[:2]):
         print(f"The tests must run at least {LEAST_PERCENT}% of each.", file=sys.stderr)
     return not all(verdicts)

@@ -50,11 +50,11 @@ ALPHA_ROUTINE(OTS$ZERO) {
 }
 
 /* Every routine here is native, so the signature in R24 is not needed. */
-static Address call_procedure(Address pc) {
+static Address OTS$CALL_PROC_code(Address pc) {
     enum { TARGET = 23 };
     sb_cpu.r[ALPHA_PV] = sb_cpu.r[TARGET];
     pc = peek32((Address)sb_cpu.r[TARGET] + PDSC_ENTRY);
     return sb_alpha_find(pc)(pc);
 }
 
-ALPHA_ENTRY(OTS$CALL_PROC, call_procedure);
+ALPHA_ENTRY(OTS$CALL_PROC, OTS$CALL_PROC_code);

@@ -108,3 +108,23 @@ void objects_read(const char *bytes, size_t size, const ObjectReader *reader) {
         at += sizeof member + contents.size + contents.size % 2;
     }
 }
+
+typedef struct Search {
+    const char *name;
+    uint64_t *value;
+    bool found;
+} Search;
+
+static void consider(void *context, const ObjectSymbol *symbol) {
+    Search *search = context;
+    if (!search->found && !symbol->is_undefined && strcmp(symbol->name, search->name) == 0) {
+        *search->value = symbol->value;
+        search->found = true;
+    }
+}
+
+bool objects_find(const char *bytes, size_t size, const char *name, uint64_t *value) {
+    Search search = {name, value, false};
+    objects_read(bytes, size, &(ObjectReader){.context = &search, .symbol = consider});
+    return search.found;
+}

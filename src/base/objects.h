@@ -26,3 +26,5 @@ typedef struct ObjectReader {
 
 /* Passes over whatever is damaged, which the linker will report. Texts point into `bytes`. */
 void objects_read(const char *bytes, size_t size, const ObjectReader *reader);
+/* Whether a file defines a name, and if so its value. */
+bool objects_find(const char *bytes, size_t size, const char *name, uint64_t *value);

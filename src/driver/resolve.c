@@ -240,6 +240,14 @@ void resolver_check_transfer(Resolver *resolver) {
                "names data: a transfer address is a procedure, or a label in an EXE psect");
 }
 
+/* DECC$DPRINTF is not the C library's dprintf. */
+static bool is_in_runtime(Resolver *resolver, const char *name) {
+    Bytes *archive = &resolver->runtime;
+    if (!archive->length)
+        bytes_read_file(archive, job_installed(resolver->job, "libspitbrook.a"));
+    return objects_find(archive->data, archive->length, name, &(uint64_t){0});
+}
+
 static void match_name(Resolver *resolver, const Use *use, void *c_library) {
     bool is_c_rtl = strncmp(use->name, "DECC$", strlen("DECC$")) == 0;
     const Definition *match = find(&resolver->folded, in_case(resolver, use->name, toupper));
@@ -255,7 +263,7 @@ static void match_name(Resolver *resolver, const Use *use, void *c_library) {
                      use->name, name);
     } else if (match ? match->symbol.is_function
                      : (use->is_call || is_c_rtl) && c_library && dlsym(c_library, name)) {
-        if (strcmp(name, use->name) != 0)
+        if (strcmp(name, use->name) != 0 && !(is_c_rtl && is_in_runtime(resolver, use->name)))
             add_thunk(resolver, use->name, name);
     }
 }
@@ -301,6 +309,7 @@ void resolver_report_undefined(Resolver *resolver, const char *name) {
 }
 
 void resolver_free(Resolver *resolver) {
+    bytes_free(&resolver->runtime);
     table_free(&resolver->definitions);
     table_free(&resolver->folded);
     table_free(&resolver->first_use);

@@ -53,6 +53,7 @@ typedef struct Resolver {
     Bytes script;   /* assignments for the linker script */
     Bytes assembly; /* the text of one more module */
     bool wants_libm;
+    Bytes runtime; /* its archive, once that is needed */
 } Resolver;
 
 /* resolve.c */

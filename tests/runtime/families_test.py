@@ -178,6 +178,8 @@ class Families(CommandTest):
                      f"\t$CALL DECC${prefix}SPRINTF,ARGS=<R3,{values}>",
                      "\t$CALL PRINTF,ARGS=<TEXT/A,R3>"]
         self.assertEqual(self.run_alpha(data, code, "stream.c"), ["%d %.2f" % (-7, 2.625)] * 18)
+        alone = self.run_alpha(data, ["\t$CALL DECC$DPRINTF,ARGS=<FORM/A,-7/A,D_NUMBER/D>"])
+        self.assertEqual(alone, ["%d %.2f" % (-7, 2.625)])
 
     def test_division_in_each_size(self):
         data, code, wanted = ['FORM:\t.ASCIZ "%%lx\\X0A"', "\t.ALIGN QUAD"], [], []
