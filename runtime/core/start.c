@@ -17,6 +17,6 @@ ROUTINE(LIB$INITIALIZE) {
 int main(void) {
     Turn turn;
     sb_take_turn(&turn);
-    LIB$INITIALIZE_body(0);
+    vms_calls(address_of(LIB$INITIALIZE), 0, NULL);
     vms_exit(vms_calls(sb_transfer, 0, NULL));
 }
