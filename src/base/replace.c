@@ -51,10 +51,22 @@ static int folder_length(const char *path) {
     return slash ? (int)(slash + 1 - path) : 0;
 }
 
-/* Unlike realpath, this follows a link whose target does not exist yet. NULL on failure. */
+static int descriptor_spelled(const char *path) {
+    static const char *const folders[] = {"/dev/fd/", OPEN_FILES};
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        size_t length = strlen(folders[i]);
+        if (strncmp(path, folders[i], length) == 0 && path[length] &&
+            !path[length + strspn(path + length, "0123456789")])
+            return (int)strtol(path + length, NULL, 10);
+    }
+    return -1;
+}
+
+/* Unlike realpath, this follows a link whose target does not exist yet, and stops at the name of a
+ * descriptor. NULL on failure. */
 static char *follow_links(const char *path) {
     char *current = xstrdup(path), link[PATH_MAX];
-    for (int i = 0; i < MAX_LINKS_FOLLOWED; i++) {
+    for (int i = 0; i < MAX_LINKS_FOLLOWED && descriptor_spelled(current) < 0; i++) {
         ssize_t length = readlink(current, link, sizeof link);
         if (length < 0 && errno != EINVAL && errno != ENOENT) {
             free(current);
@@ -68,6 +80,13 @@ static char *follow_links(const char *path) {
         current = next;
     }
     return current;
+}
+
+int descriptor_named(const char *path) {
+    char *target = follow_links(path);
+    int fd = target ? descriptor_spelled(target) : -1;
+    free(target);
+    return fd;
 }
 
 /* The name of a whole copy comes from the inode, so that every link in the folder leads to it. */
@@ -162,6 +181,12 @@ bool replace_begin(Replacement *replacement, const char *path) {
         return replacement->fd >= 0;
     }
     char *target = replacement->target = follow_links(path);
+    if (exists && target && descriptor_spelled(target) >= 0) {
+        replacement->fd = fcntl(descriptor_spelled(target), F_DUPFD_CLOEXEC, 0);
+        if (replacement->fd < 0)
+            replace_abandon(replacement);
+        return replacement->fd >= 0;
+    }
     if (target && (exists ? begin_over(replacement, &old)
                           : create_temporary(replacement, target, folder_length(target), 0666)))
         return true;

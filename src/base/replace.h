@@ -4,7 +4,8 @@
  * A rename is wrong for a file with several hard links, one whose owner we cannot give to a new
  * file, and one in a folder that we cannot write. There the finished copy is written over the old
  * file, after its room has been reserved, and is removed only once that has worked. Until then it
- * has a name that replace_find_copy can work out. Devices and pipes are written directly.
+ * has a name that replace_find_copy can work out. Devices and pipes are written directly, and
+ * so is a file that is named by its descriptor.
  *
  * So whichever call fails, and wherever a kill comes, (1) the file is the old one or the new one,
  * or else replace_find_copy finds the new one whole; and (2) success means the new one. */
@@ -32,6 +33,10 @@ void replace_abandon(Replacement *replacement);
 
 /* All of the above for contents that are in memory. */
 bool replace_file(const char *path, const void *data, size_t length);
+
+/* The open file that a name such as /dev/stdout stands for, or -1. Opening the name afresh would
+ * lose its place, and replacing it would lose what others have written there. */
+int descriptor_named(const char *path);
 
 /* Copies a file, with its mode and extended attributes, to a name that is not in use. */
 bool replace_copy_file(const char *from, const char *to);

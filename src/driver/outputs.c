@@ -5,35 +5,12 @@
 #include "base/replace.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_LINKS = 8 };
-
-/* The open file that a name such as /dev/stdout stands for, or -1. Opening the name afresh would
- * lose its place, and replacing it would lose what others have written there. */
-static int descriptor_named(Job *job, const char *path) {
-    static const char *const folders[] = {"/dev/fd/", "/proc/self/fd/"};
-    char link[PATH_MAX];
-    if (strcmp(path, "-") == 0)
-        return STDOUT_FILENO;
-    for (int links = 0; links < MOST_LINKS; links++) {
-        for (size_t i = 0; i < COUNT_OF(folders); i++) {
-            size_t length = strlen(folders[i]);
-            if (strncmp(path, folders[i], length) == 0 && path[length] &&
-                !path[length + strspn(path + length, "0123456789")])
-                return (int)strtol(path + length, NULL, 10);
-        }
-        ssize_t length = readlink(path, link, sizeof link);
-        if (length <= 0)
-            break;
-        const char *slash = link[0] == '/' ? NULL : strrchr(path, '/');
-        path = arena_format(job_arena(job), "%.*s%.*s", slash ? (int)(slash + 1 - path) : 0, path,
-                            (int)length, link);
-    }
-    return -1;
+static int descriptor_of(const char *path) {
+    return strcmp(path, "-") == 0 ? STDOUT_FILENO : descriptor_named(path);
 }
 
 /* A text that is the same for every name of one file, made or not; NULL for a device or a pipe. */
@@ -95,8 +72,7 @@ static bool outputs_are_safe(Job *job) {
         if (file && table_get(&job->files->inputs, file, strlen(file)))
             driver_error(&job->settings, "OPENOUT", "the output %s is also an input",
                          (*each)->path);
-        else if (earlier && (descriptor_named(job, earlier->path) < 0 ||
-                             descriptor_named(job, (*each)->path) < 0))
+        else if (earlier && (descriptor_of(earlier->path) < 0 || descriptor_of((*each)->path) < 0))
             report_sharing(job, earlier, *each);
         else if (file)
             table_put(&planned, file, strlen(file), *each);
@@ -107,7 +83,7 @@ static bool outputs_are_safe(Job *job) {
 
 static void write_output(Job *job, const Output *output) {
     const Bytes *contents = &output->contents;
-    int descriptor = descriptor_named(job, output->path);
+    int descriptor = descriptor_of(output->path);
     struct stat status;
     if (descriptor >= 0 ? !write_fully(descriptor, contents->data, contents->length)
                         : !replace_file(output->path, contents->data, contents->length))

@@ -115,6 +115,20 @@ class Names(Case):
             self.assertEqual("precious\n", Path(name).read_text())
         self.assertTrue(Path("tools.tpu$section").exists())
 
+    def test_open_files_are_written_through(self):
+        self.make({"a": "text\n"})
+        os.symlink("/dev/stdout", "link.x")
+        for script, middle in (('WRITE_FILE (b, "/dev/fd/1")', b"text\n"),
+                               ('WRITE_FILE (b, "./link.x")', b"text\n"),
+                               ('SAVE ("/dev/stdout")', b"Spitbrook TPU section")):
+            with open("log", "wb", buffering=0) as log:
+                log.write(b"earlier\n")
+                subprocess.run([BIN / "tpu", "-e", 'SET (SUCCESS, OFF); '
+                                f'b := CREATE_BUFFER ("b", "a"); {script}'],
+                               stdout=log, check=True, timeout=60)
+                log.write(b"later\n")
+            self.assertRegex(Path("log").read_bytes(), b"(?s)^earlier\n%s.*later\n$" % middle)
+
 
 class Records(Case):
     def edit(self, contents, attributes=None, script=EDIT):

@@ -46,7 +46,7 @@ DEFINE_BUILTIN(execute) {
 }
 
 static bool holds_something_else(const char *path) {
-    return file_stamp(path).size && !section_is_at(path);
+    return file_stamp(path).size && descriptor_named(path) < 0 && !section_is_at(path);
 }
 
 /* DEC's options only make the file smaller, so they are accepted and change nothing. */
@@ -57,6 +57,7 @@ DEFINE_BUILTIN(save) {
     bool is_located = file_locate(text_argument(call, 0, ""), ".tpu$section", true, path);
     bool is_declined =
         is_located && holds_something_else(path) && !file_confirm_replacing(tpu, path);
+    fflush(stdout);
     if (is_located && !is_declined && replace_file(path, file.data, file.length))
         tpu_inform(tpu, MSG_SECTSAVED, counts.procedures, counts.variables, counts.keys);
     else if (!is_declined)

@@ -182,7 +182,7 @@ Value file_write(Tpu *tpu, Extent extent, const char *specification, FileChoice 
     if (choice == FILE_TYPED ? !file_locate_typed(specification, extent.buffer, path)
                              : !file_locate(specification, NULL, true, path))
         return tpu_signal_errno(tpu, MSG_OPENOUT, path);
-    bool is_stream = standard_stream(path) >= 0;
+    bool is_stream = standard_stream(path) >= 0 || descriptor_named(path) >= 0;
     if (!choose_format(tpu, extent, is_whole, path, &format) ||
         (!is_stream && !may_overwrite(tpu, extent.buffer, path, choice)) ||
         !write_extent(tpu, path, extent, format, pads_margins))
