@@ -118,7 +118,7 @@ static char *undefined_name(char *line) {
 
 static bool is_context(const char *line) {
     return !*line || strstr(line, ": in function `") || strstr(line, "linker command failed") ||
-           strncmp(line, "collect2:", strlen("collect2:")) == 0 || strncmp(line, ">>>", 3) == 0;
+           strstr(line, "collect2: error: ld returned") || strncmp(line, ">>>", 3) == 0;
 }
 
 /* Shows the linker's messages, with each undefined symbol's source lines in place of its own. */

@@ -68,6 +68,11 @@ class Protection(CommandTest):
             self.succeeds(f"sh -c '(macro32 -c main.mar --list={name}; echo later) >>log 2>&1'")
             self.assertRegex(self.read("log"), r"(?s)^earlier\n.*MOVL.*later\n$")
 
+    def test_why_the_linker_did_not_run(self):
+        cause = "collect2: fatal error: cannot find ld"
+        self.write("cc.sh", f"echo '{cause}' >&2; exit 1\n")
+        self.assertIn(cause, self.attempt("env CC='sh cc.sh' macro32 main.mar").stderr)
+
     def test_running_out_of_memory(self):
         if self.attempt("sh -c 'ulimit -v 4000000; macro32 --version'").returncode:
             self.skipTest("AddressSanitizer needs the whole address space")
