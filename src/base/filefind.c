@@ -171,7 +171,7 @@ static bool file_matches(const char *directory, const char *entry, const void *w
     version_rank(entry, &length);
     if (entry[0] == '.' && spec->name[0] != '.' && spec->name[0] != '\0')
         return false;
-    if (spec->is_literal && entry[length - (length > 0)] == '.' && !spec->type[0])
+    if (spec->is_literal && (entry[length - (length > 0)] == '.') != (strcmp(spec->type, ".") == 0))
         return false;
     if (field_matches(spec, FILESPEC_NAME, entry, length) &&
         field_matches(spec, FILESPEC_TYPE, "DIR", 3) && join(path, directory, entry, "") &&
@@ -318,12 +318,8 @@ FileSpecStatus filespec_locate(const FileSpec *spec, char path[FILESPEC_PATH_SIZ
     return status;
 }
 
-FileSpecStatus filespec_resolve(const char *text, const char *defaults,
-                                char path[FILESPEC_PATH_SIZE]) {
-    if (filespec_expand_home(text, path) != FILESPEC_OK)
-        return FILESPEC_TOO_LONG;
-    if (exists(path) && !is_directory(path))
-        return FILESPEC_OK;
+FileSpecStatus filespec_resolve_strictly(const char *text, const char *defaults,
+                                         char path[FILESPEC_PATH_SIZE]) {
     const char *const default_list[] = {defaults, NULL};
     FileSpec spec;
     FileSpecStatus first = filespec_expand(text, default_list, 0, &spec);
@@ -338,6 +334,22 @@ FileSpecStatus filespec_resolve(const char *text, const char *defaults,
             return join(path, other, "", "") ? FILESPEC_OK : FILESPEC_TOO_LONG;
     }
     return first;
+}
+
+/* A file here that is called "SYS$LOGIN:X" must not stand in for the one in the home folder. */
+static bool is_own_name(const char *text, const char *defaults) {
+    char other[FILESPEC_PATH_SIZE];
+    return exists(text) && !is_directory(text) &&
+           (strchr(text, '/') || !strchr(text, ':') ||
+            filespec_resolve_strictly(text, defaults, other) != FILESPEC_OK);
+}
+
+FileSpecStatus filespec_resolve(const char *text, const char *defaults,
+                                char path[FILESPEC_PATH_SIZE]) {
+    if (filespec_expand_home(text, path) != FILESPEC_OK)
+        return FILESPEC_TOO_LONG;
+    return is_own_name(path, defaults) ? FILESPEC_OK
+                                       : filespec_resolve_strictly(text, defaults, path);
 }
 
 static FileSpecStatus locate_literal(const char *text, char path[FILESPEC_PATH_SIZE]) {
@@ -357,13 +369,13 @@ static bool has_type(const char *text) {
 FileSpecStatus filespec_resolve_output(const char *text, const char *defaults,
                                        char path[FILESPEC_PATH_SIZE]) {
     bool is_whole = !defaults || !has_type(defaults) || has_type(text);
-    if (is_whole && (strchr(text, '/') || (exists(text) && !is_directory(text))))
+    if (is_whole && (strchr(text, '/') || is_own_name(text, defaults)))
         return locate_literal(text, path);
     FileSpec spec;
-    FileSpecStatus status = filespec_expand(text, (const char *const[]){defaults, NULL}, 0, &spec);
+    FileSpecStatus status =
+        filespec_expand_output(text, (const char *const[]){defaults, NULL}, 0, &spec);
     if (status != FILESPEC_OK)
         return status;
-    filespec_will_write(&spec);
     return spec.wild & 1U << FILESPEC_DIRECTORY ? FILESPEC_BAD_DIRECTORY
                                                 : filespec_locate(&spec, path);
 }

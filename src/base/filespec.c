@@ -153,6 +153,7 @@ static Span field_of(Span whole, const FileSpecFields *fields, FileSpecField fie
 typedef struct {
     unsigned element; /* digits, in the mixed radix of the search lists met so far */
     bool saw_list;
+    bool is_written; /* the file is, so a Unix path that names it is no list */
 } ListChoice;
 
 static bool append(char *buffer, size_t size, const char *text, size_t length) {
@@ -221,11 +222,19 @@ static FileSpecStatus convert_directory(Span field, char *path) {
     return FILESPEC_OK;
 }
 
+static bool look_at(Span span, struct stat *status) {
+    char text[FILESPEC_PATH_SIZE] = "", path[FILESPEC_PATH_SIZE];
+    return append(text, sizeof text, span.text, span.length) &&
+           filespec_expand_home(text, path) == FILESPEC_OK && stat(path, status) == 0;
+}
+
 static bool is_directory(Span span) {
-    char path[FILESPEC_PATH_SIZE] = "";
     struct stat status;
-    return append(path, sizeof path, span.text, span.length) && stat(path, &status) == 0 &&
-           S_ISDIR(status.st_mode);
+    return look_at(span, &status) && S_ISDIR(status.st_mode);
+}
+
+static bool is_existing_path(Span span) {
+    return memchr(span.text, '/', span.length) && look_at(span, &(struct stat){0});
 }
 
 static bool holds_any(Span span, const char *set) {
@@ -346,8 +355,30 @@ static FileSpecStatus read_vms_fields(FileSpec *spec, Span text, const FileSpecF
     return take_file_name(spec, text, fields, false);
 }
 
-static Span choose_element(const char *value, ListChoice *choice) {
-    Span element;
+static bool starts_with_place(const char *text) {
+    text += strspn(text, " \t");
+    size_t device = skip_name(text, strlen(text), 0, "");
+    return text[strspn(text, ".")] == '/' || is_one_of(text[0], "~[<") ||
+           (text[device] == ':' && filespec_logical(text, device));
+}
+
+/* Whether the commas of a value are part of a Unix path, as in "./a,b.txt". */
+static bool is_one_path(const char *value, bool names_written_file) {
+    Span first = {value, strcspn(value, ",")};
+    const char *comma = value + first.length, *slash = strrchr(value, '/');
+    if (!*comma || !slash)
+        return false;
+    if (is_existing_path((Span){value, strlen(value)}) ||
+        (slash > comma && !strchr(slash, ',') && is_directory((Span){value, slash - value})))
+        return true;
+    return names_written_file && memchr(first.text, '/', first.length) && !is_directory(first) &&
+           !starts_with_place(comma + 1);
+}
+
+static Span choose_element(const char *value, bool has_name, ListChoice *choice) {
+    Span element = {value, strlen(value)};
+    if (is_one_path(value, choice->is_written && !has_name))
+        return element;
     unsigned count = 1;
     while (filespec_list_element(value, count, &element.text, &element.length))
         count++;
@@ -357,7 +388,10 @@ static Span choose_element(const char *value, ListChoice *choice) {
     return element;
 }
 
+/* Blanks at the end pad a fixed-length string, unless they are part of a file's name. */
 static Span trimmed(Span span) {
+    if (span.length && is_one_of(span.text[span.length - 1], " \t") && is_existing_path(span))
+        return span;
     while (span.length && is_one_of(span.text[span.length - 1], " \t"))
         span.length--;
     while (span.length && is_one_of(span.text[0], " \t"))
@@ -403,7 +437,7 @@ static FileSpecStatus read_specification(FileSpec *spec, const char *source, Lis
             if (!value)
                 return FILESPEC_BAD_DEVICE;
         }
-        text = trimmed(choose_element(value, choice));
+        text = trimmed(choose_element(value, spec->given & BIT(FILESPEC_NAME), choice));
     }
     return FILESPEC_LOGICAL_LOOP;
 }
@@ -467,14 +501,28 @@ static FileSpecStatus normalise_directory(FileSpec *spec) {
     return FILESPEC_OK;
 }
 
-FileSpecStatus filespec_expand(const char *text, const char *const *defaults, unsigned element,
-                               FileSpec *spec) {
-    ListChoice choice = {element, false};
+/* A final dot says that there is no type. In a Unix path it may instead be part of the name. */
+static void settle_final_dot(FileSpec *spec, bool is_literal) {
+    if (strcmp(spec->type, ".") != 0)
+        return;
+    char path[FILESPEC_PATH_SIZE] = "";
+    bool stays =
+        spec->names_unix_file &&
+        (is_literal || (append_path(path, spec->directory) && append_path(path, spec->name) &&
+                        append_path(path, ".") && access(path, F_OK) == 0));
+    if (!stays)
+        spec->type[0] = '\0';
+}
+
+static FileSpecStatus expand(const char *text, const char *const *defaults, ListChoice choice,
+                             FileSpec *spec) {
     FileSpecStatus status = read_specification(spec, text, &choice);
     unsigned known = spec->given;
+    bool is_literal = choice.is_written && known & BIT(FILESPEC_TYPE);
     for (; status == FILESPEC_OK && !spec->is_device && defaults && *defaults; defaults++) {
         FileSpec fallback;
-        ListChoice unused = {0, false};
+        ListChoice unused = {0};
+        choice.is_written = false;
         bool wants_directory = !(known & BIT(FILESPEC_DIRECTORY));
         status = read_specification(&fallback, *defaults, wants_directory ? &choice : &unused);
         if (status == FILESPEC_BAD_DEVICE && !wants_directory)
@@ -485,18 +533,31 @@ FileSpecStatus filespec_expand(const char *text, const char *const *defaults, un
             continue;
         apply_default(spec, &fallback, ~known);
         known |= fallback.given;
+        is_literal &= !(fallback.given & BIT(FILESPEC_TYPE));
     }
     if (status != FILESPEC_OK)
         return status;
     if (choice.element)
         return FILESPEC_END_OF_LIST;
     spec->is_search_list = choice.saw_list;
-    if (strcmp(spec->type, ".") == 0)
-        spec->type[0] = '\0';
+    settle_final_dot(spec, is_literal);
     if ((strpbrk(spec->directory, "*%") || strstr(spec->directory, "/.../")) &&
         !is_directory((Span){spec->directory, strlen(spec->directory)}))
         spec->wild |= BIT(FILESPEC_DIRECTORY);
     return normalise_directory(spec);
+}
+
+FileSpecStatus filespec_expand(const char *text, const char *const *defaults, unsigned element,
+                               FileSpec *spec) {
+    return expand(text, defaults, (ListChoice){.element = element}, spec);
+}
+
+FileSpecStatus filespec_expand_output(const char *text, const char *const *defaults,
+                                      unsigned element, FileSpec *spec) {
+    FileSpecStatus status =
+        expand(text, defaults, (ListChoice){.element = element, .is_written = true}, spec);
+    filespec_will_write(spec);
+    return status;
 }
 
 void filespec_will_write(FileSpec *spec) {

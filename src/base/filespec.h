@@ -80,8 +80,11 @@ typedef struct {
 FileSpecStatus filespec_expand(const char *text, const char *const *defaults, unsigned element,
                                FileSpec *spec);
 
-/* Call this before locating a file that is to be made, changed, renamed or deleted. A Unix path
- * then has no wildcards, and matches no other letter case. */
+/* The same for a file that is to be made, changed, renamed or deleted. A Unix path is literal. */
+FileSpecStatus filespec_expand_output(const char *text, const char *const *defaults,
+                                      unsigned element, FileSpec *spec);
+
+/* Makes a Unix path that is expanded already have no wildcards, and match no other letter case. */
 void filespec_will_write(FileSpec *spec);
 
 /* Puts the home folder in place of a leading "~/", or of "~" alone. */
@@ -105,8 +108,12 @@ bool filespec_match(const char *pattern, size_t pattern_length, const char *text
 /* Gives the file's path. With FILESPEC_NO_FILE, it is the path at which to create the file. */
 FileSpecStatus filespec_locate(const FileSpec *spec, char path[FILESPEC_PATH_SIZE]);
 
-/* Expands and locates, trying each element of a search list. `defaults` may be NULL. A file
- * whose Unix name is exactly `text` always wins. */
+/* Expands and locates, trying each element of a search list. `defaults` may be NULL. */
+FileSpecStatus filespec_resolve_strictly(const char *text, const char *defaults,
+                                         char path[FILESPEC_PATH_SIZE]);
+
+/* The same, but a file whose Unix name is exactly `text` wins, except over one that is found
+ * through a device. */
 FileSpecStatus filespec_resolve(const char *text, const char *defaults,
                                 char path[FILESPEC_PATH_SIZE]);
 

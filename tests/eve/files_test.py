@@ -205,6 +205,17 @@ class Trust(FileCase):
         os.chdir(self.home)
         self.launch("", "own")
 
+    def test_a_file_here_cannot_pass_for_one_at_home(self):
+        Path("a.txt").write_text("plain\n")
+        Path("SYS$LOGIN:EVE$INIT.EVE").write_text("tpu copy_text ('decoy')")
+        self.launch("a.txt", "plain")
+        self.assertNotIn("decoy", self.screen())
+        Path("SYS$LOGIN:mine.tpu").write_text("copy_text ('decoy')")
+        (self.home / "mine.tpu").write_text("copy_text ('own')")
+        self.launch("/COMMAND=SYS\\$LOGIN:mine.tpu", "own")
+        Path("eve$init.eve").write_text("tpu copy_text ('decoy')")
+        self.answer("n\r", "Not run", "HOME=.")
+
     def test_a_later_agreement_is_left_alone(self):
         Path("tpu$command.tpu").write_text("copy_text ('ran')")
         self.answer("y\r", "ran")

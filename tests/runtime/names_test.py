@@ -128,6 +128,29 @@ class Names(unittest.TestCase):
         odd.remove("100%.txt")
         self.assert_files("README", "1000.txt", *odd)
 
+    def test_commas_in_the_path_that_a_logical_name_gives(self):
+        Path("x,y").mkdir()
+        for name in ("a", "x"):
+            Path(name).touch()
+        for name in ("./a,b.txt", "./x,y/z.txt", "~/a,c"):
+            for verb, status in (("erase", NO_FILE), ("create", NORMAL), ("open", NORMAL)):
+                self.assertEqual(status, self.do(verb, "OUT", OUT=name, HOME=os.getcwd()), name)
+        self.assertEqual(NORMAL, self.do("open", "OUT", OUT="./none,a"))
+        self.assertEqual(NORMAL, self.do("create", "OUT", OUT="./first,./second"))
+        self.assert_files("a", "x", "a,b.txt", "x,y/z.txt", "a,c", "first")
+
+    def test_a_path_that_ends_in_a_dot_or_a_blank(self):
+        for name in ("a", "a "):
+            Path(name).touch()
+        self.assertEqual(NO_FILE, self.do("erase", "./a."))
+        self.do("create", "./a.")
+        self.do("create", "./a.")
+        self.do("create", "./padded   ")
+        self.assert_files("a", "a ", "a.", "a.;1", "padded")
+        for name in ("./a.", "./a "):
+            self.assertEqual(NORMAL, self.do("erase", name))
+        self.assert_files("a", "a.;1", "padded")
+
     def test_a_vms_name_is_blind_to_case(self):
         Path("notes.txt").touch()
         self.do("create", "NOTES.TXT")

@@ -69,9 +69,14 @@ Status name_from_fab(Address fab, Name *name) {
     return read_related(peek32(nam + NAM$L_RLF), for_output, name->defaults[1]);
 }
 
-FileSpecStatus name_expand(const Name *name, unsigned element, FileSpec *spec) {
+static FileSpecStatus expand_for(const Name *name, bool writing, unsigned element, FileSpec *spec) {
     const char *defaults[] = {name->defaults[0], name->defaults[1], NULL};
-    return filespec_expand(name->text, defaults, element, spec);
+    return (writing ? filespec_expand_output : filespec_expand)(name->text, defaults, element,
+                                                                spec);
+}
+
+FileSpecStatus name_expand(const Name *name, unsigned element, FileSpec *spec) {
+    return expand_for(name, false, element, spec);
 }
 
 /* ---- The NAM block's strings ---- */
@@ -240,11 +245,9 @@ static FileSpecStatus locate(const Name *name, bool first_only, bool writing, Fi
     FileSpecStatus first = filespec_locate(spec, path);
     FileSpec other;
     char other_path[FILESPEC_PATH_SIZE];
-    for (unsigned element = 1;
-         first != FILESPEC_OK && !first_only && name_expand(name, element, &other) == FILESPEC_OK;
+    for (unsigned element = 1; first != FILESPEC_OK && !first_only &&
+                               expand_for(name, writing, element, &other) == FILESPEC_OK;
          element++) {
-        if (writing)
-            filespec_will_write(&other);
         if (filespec_locate(&other, other_path) == FILESPEC_OK) {
             *spec = other;
             memcpy(path, other_path, strlen(other_path) + 1);
@@ -255,10 +258,10 @@ static FileSpecStatus locate(const Name *name, bool first_only, bool writing, Fi
 }
 
 /* A Unix path that looks like a pattern can still be read, if a file has that very name. */
-static void settle_wildcards(FileSpec *spec, bool writing, char *path) {
+static void settle_wildcards(FileSpec *spec, char *path) {
     FileSpec literal = *spec;
     filespec_will_write(&literal);
-    if (writing || (spec->wild && filespec_locate(&literal, path) == FILESPEC_OK))
+    if (spec->wild && filespec_locate(&literal, path) == FILESPEC_OK)
         *spec = literal;
 }
 
@@ -277,13 +280,14 @@ static Status locate_for(Address fab, bool creating, bool writing, FileSpec *spe
         return RMS$_NORMAL;
     }
     TRY(name_from_fab(fab, &name));
-    TRY(name_status(fab, name_expand(&name, 0, spec)));
+    TRY(name_status(fab, expand_for(&name, writing, 0, spec)));
     const char *folder = nam && options & FAB$M_NAM ? file_id_path(nam + NAM$W_DID) : NULL;
     if (folder && !spec->is_device && !spec->is_search_list && !spec->names_unix_file) {
         text_to_string(text_from(folder), spec->directory, sizeof spec->directory);
         spec->wild &= ~(1U << FILESPEC_DIRECTORY);
     }
-    settle_wildcards(spec, writing, path);
+    if (!writing)
+        settle_wildcards(spec, path);
     if (nam)
         poke8(nam + NAM$B_RSL, 0);
     TRY(nam_set_expanded(nam, spec));

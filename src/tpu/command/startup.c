@@ -146,13 +146,15 @@ static const char *default_start_file(Invocation *invocation, StartFile file, By
         return named;
     if (named)
         return may_run(invocation, named, path, warnings) ? kept(invocation, path) : NULL;
-    bool has_own = file.at_home && file_exists(file.at_home, NULL, own);
+    bool has_own =
+        file.at_home && filespec_resolve_strictly(file.at_home, NULL, own) == FILESPEC_OK;
     bool has_local = file_exists(file.here, NULL, path) && !(has_own && strcmp(path, own) == 0);
     const char *const found[] = {has_local ? path : NULL, has_own ? own : NULL};
+    const char *const names[] = {file.here, file.at_home};
     for (size_t i = 0; i < COUNT_OF(found); i++) {
         if (found[i] && !is_users_alone(found[i]))
             warn(warnings, "Not run, because someone else owns it or can write it", found[i]);
-        else if (found[i] && (found[i] == own || may_run(invocation, file.here, path, warnings)))
+        else if (found[i] && may_run(invocation, names[i], found[i], warnings))
             return kept(invocation, found[i]);
     }
     return NULL;
