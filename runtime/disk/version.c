@@ -172,11 +172,18 @@ static int rename_to_new(const char *from, const char *to) {
     return -1;
 }
 
-/* A link to someone else's file in a sticky folder could not be taken back. */
+static bool are_links_to_one_file(const char *a, const char *b) {
+    struct stat first, second;
+    return lstat(a, &first) == 0 && first.st_nlink > 1 && lstat(b, &second) == 0 &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/* A link to someone else's file in a sticky folder could not be taken back. A rename over another
+ * link to the same file would do nothing, and succeed. */
 static int displace(const NewVersion *plan, const char *from, bool locked) {
     const char *old = plan->supersedes ? plan->path : plan->plain;
-    bool linked =
-        locked && plan->own_old && strcmp(plan->path, old) == 0 && link(old, plan->backup) == 0;
+    bool linked = locked && plan->own_old && strcmp(plan->path, old) == 0 &&
+                  !are_links_to_one_file(from, old) && link(old, plan->backup) == 0;
     if (!linked && rename_to_new(old, plan->backup) != 0)
         return -1;
     if ((linked ? rename(from, plan->path) : rename_to_new(from, plan->path)) == 0) {

@@ -17,6 +17,7 @@ PROGRAM = """\
         .PSECT  DATA,NOEXE,LONG
 FAB:    $FAB    FNA=NAME
 APPEND: $FAB    FNA=NAME,FAC=PUT
+OLD:    $FAB    FNM=<OLD.DAT>
 SPEC:   .LONG   200,NAME
 NAME:   .BLKB   255
 VERB:   .ASCID  / /
@@ -44,7 +45,7 @@ L:
         CALLS   #3,G^LIB$GET_SYMBOL
         MOVB    SPEC,FAB+FAB$B_FNS
         MOVB    SPEC,APPEND+FAB$B_FNS
-        .IRPC   LETTER,<coaexslt>
+        .IRPC   LETTER,<coaexsltr>
         WHEN    LETTER
         .ENDR
         $FAO_S  FORMAT,,LINE,R0
@@ -58,6 +59,8 @@ DO_O:   $OPEN   FAB=FAB
 DO_A:   $OPEN   FAB=APPEND
         RSB
 DO_E:   $ERASE  FAB=FAB
+        RSB
+DO_R:   $RENAME OLDFAB=OLD,NEWFAB=FAB
         RSB
 DO_X:   PUSHAQ  SPEC
         CALLS   #1,G^LIB$DELETE_FILE
@@ -151,6 +154,12 @@ class Names(unittest.TestCase):
             self.assertEqual(NORMAL, self.do("erase", name))
         self.assert_files("a", "a.;1", "padded")
 
+    def test_renaming_to_another_link_of_the_same_file(self):
+        Path("old.dat").touch()
+        os.link("old.dat", "new.dat")
+        self.assertEqual(NORMAL, self.do("rename", "./new.dat"))
+        self.assert_files("new.dat", "new.dat;1")
+
     def test_a_vms_name_is_blind_to_case(self):
         Path("notes.txt").touch()
         self.do("create", "NOTES.TXT")
@@ -166,11 +175,12 @@ class Names(unittest.TestCase):
         self.do("create", "OUT", OUT="given")
         self.do("create", "editor", EDITOR="./vi")
         self.do("create", "USER", USER="alice")
+        self.do("create", "LDFLAGS", LDFLAGS="-s")
         self.do("create", "NL")
         self.do("create", "NL:")
         self.do("create", "PAGER:", PAGER="./with_colon")
         self.do("logical", "USER", USER="alice")
-        self.assert_files("given", "editor", "USER", "NL", "with_colon", "from_program")
+        self.assert_files("given", "editor", "USER", "LDFLAGS", "NL", "with_colon", "from_program")
 
     def test_a_symbol_is_no_logical_name_here_or_in_a_child(self):
         self.assertIn("./from_program", self.do("symbol", "OUT"))
