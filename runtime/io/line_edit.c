@@ -4,29 +4,55 @@
 
 #include "io/state.h"
 
+#include <wchar.h>
+
 enum { CTRL_A = 1, CTRL_B = 2, CTRL_E = 5, CTRL_F = 6, CTRL_W = 23, DELETE = 127 };
 
 static bool continues(char byte) {
     return (byte & 0xC0) == 0x80;
 }
 
+/* A byte that is no part of a UTF-8 character is an 8-bit one, and gives `*code` 0. */
+static size_t character_at(const Line *line, size_t place, size_t end, uint32_t *code) {
+    Keystroke stroke;
+    const char *bytes = line->buffer.data + place;
+    size_t size =
+        (uint8_t)*bytes < 0xC0 ? 1 : keystroke_decode(bytes, end - place, true, true, &stroke);
+    *code = size > 1 ? stroke.character : 0;
+    return size;
+}
+
+/* The program's own locale is seldom set, and is left as it is. */
+static size_t columns_of(uint32_t code) {
+    enum { FIRST_COMBINING = 0x300 };
+    if (code < FIRST_COMBINING)
+        return 1;
+    if (!input_state.utf8_locale)
+        input_state.utf8_locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    locale_t usual = uselocale(input_state.utf8_locale);
+    int columns = wcwidth((wchar_t)code);
+    uselocale(usual);
+    return columns < 0 ? 1 : (size_t)columns;
+}
+
 static size_t width_of(const Line *line, size_t from, size_t to) {
     size_t width = 0;
-    for (; from < to; from++)
-        width += !continues(line->buffer.data[from]);
+    for (uint32_t code; from < to; width += columns_of(code))
+        from += character_at(line, from, to, &code);
     return width;
 }
 
 static size_t place_before(const Line *line, size_t place) {
-    while (place && continues(line->buffer.data[--place])) {
-    }
-    return place;
+    enum { LONGEST_CHARACTER = 4 };
+    for (size_t size = smaller(place, LONGEST_CHARACTER); size > 1; size--)
+        if (character_at(line, place - size, place, &(uint32_t){0}) == size)
+            return place - size;
+    return place - (place > 0);
 }
 
 static size_t place_after(const Line *line, size_t place) {
-    while (place < line->length && ++place < line->length && continues(line->buffer.data[place])) {
-    }
-    return place;
+    return place < line->length ? place + character_at(line, place, line->length, &(uint32_t){0})
+                                : place;
 }
 
 static void show_run(const Line *line, char character, size_t count) {

@@ -6,6 +6,8 @@
 #include "io/device.h"
 #include "terminal/modes.h"
 
+#include <locale.h>
+
 enum { CHANNEL_COUNT = 2048, TYPEAHEAD_SIZE = 4096, LONGEST_PROMPT = 1024 };
 
 typedef struct {
@@ -47,6 +49,7 @@ typedef struct {
     /* For terminal_read_line: the quick way's line, and the other's request. */
     char *plain_line;
     size_t plain_capacity;
+    locale_t utf8_locale; /* for the widths of characters */
     Channel channel;
     uint32_t terminators[2];
     size_t typeahead_length;

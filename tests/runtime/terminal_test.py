@@ -75,6 +75,18 @@ class TerminalTest(unittest.TestCase):
         self.answer("ac\x1b[Db\r")
         self.assertEqual(self.until("|status 1 text abc\n|end 13 size 1"), "ac\bbc\b\n")
 
+    def test_a_wide_character_takes_two_columns(self):
+        self.start("D")
+        self.answer("\u4e2d\x1b[Db\r")
+        wide = "\u4e2d".encode().decode("latin-1")
+        self.assertEqual(self.until("|status 1 text b"), f"{wide}\b\bb{wide}\b\b\n")
+
+    def test_an_8_bit_character_is_erased_alone(self):
+        self.start("L")
+        self.until("go:")
+        os.write(self.master, b"ab\xa3\x7fc\r")
+        self.until("|00000001 [abc]")
+
     def test_escape_alone_still_ends_a_read(self):
         self.start("D")
         self.answer("a\x1b")
