@@ -2,6 +2,7 @@
  * From a pipe or file there is no echo or editing, and a line end is the Return key.
  *
  * Input is taken through C's stdin, so that C modules can share it. */
+#include "base/replace.h"
 #include "core/routine.h"
 #include "io/state.h"
 #include "io/terminal.h"
@@ -372,11 +373,32 @@ Status terminal_start_read(Request *request, const Device *settings) {
     return SS$_NORMAL;
 }
 
+/* Another process can make the input non-blocking at any time, and getline then stops wherever the
+ * bytes do. Takes its result, and returns the length of the whole line. */
+static ssize_t finish_plain_line(ssize_t length) {
+    Bytes whole = {0};
+    for (bool goes_on = true; goes_on;) {
+        goes_on = ferror(stdin) && may_try_again(STDIN_FILENO, POLLIN);
+        if (length > 0)
+            bytes_add(&whole, input_state.plain_line, length);
+        if (goes_on) {
+            clearerr(stdin);
+            length = getline(&input_state.plain_line, &input_state.plain_capacity, stdin);
+        }
+    }
+    free(input_state.plain_line);
+    input_state.plain_line = whole.data;
+    input_state.plain_capacity = whole.length;
+    return whole.length ? (ssize_t)whole.length : -1;
+}
+
 /* The quick way, for a pipe or file when nothing else can happen meanwhile. */
 static Status read_plain_line(Text *line) {
     if (!buffered_input())
         fflush(stdout);
     ssize_t length = getline(&input_state.plain_line, &input_state.plain_capacity, stdin);
+    if (ferror_unlocked(stdin))
+        length = finish_plain_line(length);
     char *buffer = input_state.plain_line;
     *line = (Text){buffer, length < 0 ? 0 : length - (buffer[length - 1] == '\n')};
     return length >= 0 ? RMS$_NORMAL : ferror(stdin) ? RMS$_RER : RMS$_EOF;

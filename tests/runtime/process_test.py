@@ -105,6 +105,17 @@ class Streams(WorkerTest):
         wait_until_asleep(child)
         self.assertEqual((b"late\n", b""), child.communicate(b"late\n", timeout=60))
 
+    def test_input_that_stops_blocking_within_a_line(self):
+        its_input, feed = os.pipe()
+        child = self.start("ry", stdin=its_input, stdout=subprocess.PIPE)
+        os.set_blocking(its_input, False)
+        os.close(its_input)
+        os.write(feed, b"one\ntw")
+        wait_until_asleep(child)
+        os.write(feed, b"o\n")
+        os.close(feed)
+        self.assertEqual((b"one\ntwo\n", b""), child.communicate(timeout=60))
+
     def test_output_that_does_not_block(self):
         text = b"".join(b"%d\n" % number for number in range(50000))
         Path("in").write_bytes(text)

@@ -249,6 +249,19 @@ class Inherited(Case):
             'SPAWN ("kill -INT $PPID"); LOOP i := INT (STR (i = 1)) + 1; EXITIF i = 2; ENDLOOP;'
             'MESSAGE ("went on")', preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)))
 
+    def test_input_that_stops_blocking_within_a_line(self):
+        its_input, feed = os.pipe()
+        with subprocess.Popen([BIN / "tpu", "-e", 'MESSAGE ("go"); MESSAGE (READ_LINE (""))'],
+                              stdin=its_input, stdout=subprocess.PIPE) as child:
+            self.assertEqual(b"go\n", child.stdout.readline())
+            os.set_blocking(its_input, False)
+            for part in (b"tw", b"o\n"):
+                os.write(feed, part)
+                time.sleep(0.1)
+            os.close(feed)
+            os.close(its_input)
+            self.assertEqual(b"two\n", child.stdout.read())
+
     def test_non_blocking_streams(self):
         text = b"".join(b"line %d\n" % number for number in range(3000))
         for script in ('WRITE_FILE (CREATE_BUFFER ("b", "-"), "-")',
