@@ -50,21 +50,30 @@ static void add_topic(HelpFile *help, unsigned level, HelpSpan heading, const ch
              (HelpTopic){level, key, {key.data, key.length + heading.length}, {body, 0}});
 }
 
+static void extend_body(HelpTopic *topic, const char *end) {
+    topic->body.length = end - topic->body.data;
+}
+
 HelpFile help_parse(const char *text, size_t length) {
     HelpFile help = {0};
     unsigned numbered = 0;
+    size_t heading = HELP_ROOT;
     add_topic(&help, 0, (HelpSpan){text, 0}, text);
     for (HelpSpan rest = {text, length}; rest.length;) {
         HelpSpan line = take_line(&rest);
         if (line.length > 2 && line.data[0] >= '1' && line.data[0] <= '9' &&
             (line.data[1] == ' ' || line.data[1] == '\t')) {
             numbered = take(&line, 1).data[0] - '0';
+            heading = help.topics.count;
             add_topic(&help, numbered, line, rest.data);
-        } else if (numbered && line.length && line.data[0] == '/') {
-            add_topic(&help, numbered + (numbered == 1), line, rest.data);
-        } else {
-            VEC_LAST(&help.topics).body.length += rest.data - line.data;
+            continue;
         }
+        if (numbered && line.length && line.data[0] == '/')
+            add_topic(&help, numbered + (numbered == 1), line, rest.data);
+        else
+            extend_body(&VEC_LAST(&help.topics), rest.data);
+        if (numbered > 1)
+            extend_body(&help.topics.items[heading], rest.data);
     }
     return help;
 }

@@ -1,6 +1,7 @@
 /* Parses the .HLP text from which VMS would build a help library. A line "N KEY" starts a topic at
  * level N, "/NAME" starts a qualifier at the level of the last (under it, if that is the first
- * level), and "!" starts a comment. Topics are known by their indexes. */
+ * level), and "!" starts a comment. The qualifiers that follow a subtopic are part of its text too.
+ * Topics are known by their indexes. */
 #pragma once
 
 #include "base/vec.h"
