@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Iterator
 
 ROOTS = (Path("src"), Path("runtime"))
+SUFFIXES = (".c", ".h", ".def")
 Layers = dict[Path, set[Path]]
 
 
@@ -30,7 +31,7 @@ def read_layers(text: str) -> Layers:
 
 def sources() -> list[Path]:
     return sorted(path for root in ROOTS for path in root.rglob("*")
-                  if path.suffix in (".c", ".h", ".def"))
+                  if path.suffix in SUFFIXES)
 
 
 def include_faults(layers: Layers) -> Iterator[str]:
@@ -39,12 +40,14 @@ def include_faults(layers: Layers) -> Iterator[str]:
             yield f"{path}: {path.parent} is not a declared layer"
             continue
         for number, line in enumerate(path.read_text().split("\n"), 1):
-            match = re.match(r'\s*#\s*include\s*["<](.+)[">]', line)
+            match = re.match(r'\s*#\s*include\s*["<]([^">]+)[">]', line)
             found = [root / match[1] for root in (path.parent, *ROOTS)] if match else []
             for header in [each.resolve() for each in found if each.is_file()][:1]:
                 folder = header.parent.relative_to(Path.cwd())
                 if folder not in layers[path.parent]:
                     yield f"{path}:{number}: {path.parent} may not include from {folder}"
+                elif header.suffix not in SUFFIXES:
+                    yield f"{path}:{number}: {header.name} is not a kind of file that is checked"
 
 
 def symbols(build: Path) -> Iterator[tuple[Path, str, bool]]:
