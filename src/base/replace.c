@@ -62,9 +62,7 @@ static int descriptor_spelled(const char *path) {
     return -1;
 }
 
-/* Unlike realpath, this follows a link whose target does not exist yet, and stops at the name of a
- * descriptor. NULL on failure. */
-static char *follow_links(const char *path) {
+char *follow_links(const char *path) {
     char *current = xstrdup(path), link[PATH_MAX];
     for (int i = 0; i < MAX_LINKS_FOLLOWED && descriptor_spelled(current) < 0; i++) {
         ssize_t length = readlink(current, link, sizeof link);

@@ -34,6 +34,10 @@ void replace_abandon(Replacement *replacement);
 /* All of the above for contents that are in memory. */
 bool replace_file(const char *path, const void *data, size_t length);
 
+/* Unlike realpath, this follows a link whose target does not exist yet, and stops at the name of a
+ * descriptor. NULL on failure; otherwise the caller frees it. */
+char *follow_links(const char *path);
+
 /* The open file that a name such as /dev/stdout stands for, or -1. Opening the name afresh would
  * lose its place, and replacing it would lose what others have written there. */
 int descriptor_named(const char *path);

@@ -21,6 +21,9 @@ static const char *identity(Job *job, const char *path) {
         if (!S_ISREG(status.st_mode))
             return NULL;
     } else {
+        char *target = follow_links(path);
+        path = arena_format(job_arena(job), "%s", target ? target : path);
+        free(target);
         const char *slash = strrchr(path, '/');
         name = slash ? slash + 1 : path;
         if (stat(arena_format(job_arena(job), "%.*s.", (int)(name - path), path), &status) != 0)

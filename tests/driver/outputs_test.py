@@ -62,6 +62,10 @@ class Protection(CommandTest):
             "macro32 main/OBJECT=same,user/OBJECT=same",
         ], "would both be written to")
 
+    def test_an_output_that_is_a_link_to_another_yet_to_be_made(self):
+        (self.folder / "link.o").symlink_to("new.lis")
+        self.fails("macro32 -c main.mar -o link.o --list=new.lis", "would both be written to")
+
     def test_open_files_are_written_through(self):
         for name in "/dev/stdout", "/dev/fd/1", "/dev/stderr":
             self.write("log", "earlier\n")
