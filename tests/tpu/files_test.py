@@ -106,6 +106,13 @@ class Names(Case):
         self.assert_files({"a.txt": "draft\n", "keep.txt": "draft\n", "keep.txt;1": "precious\n",
                            "notes.txt": "draft\n", "NOTES.TXT": "precious\n"})
 
+    def test_in_batch_what_another_writer_added_is_kept(self):
+        for save in ("eve_exit", 'WRITE_FILE (CURRENT_BUFFER, "./f"); QUIT (OFF)'):
+            self.make({"f": "one\n"})
+            self.eve(f'COPY_TEXT ("X"); SPAWN ("echo theirs >> f"); {save}', "f")
+            self.assert_files({"f": "Xone\n", "f;1": "one\ntheirs\n"})
+            os.unlink("f;1")
+
     def test_a_section_or_a_journal_takes_no_other_files_place(self):
         self.make({"tools": "precious\n", "a.txt": "precious\n"})
         self.assertIn("not a journal", self.tpu(

@@ -109,20 +109,31 @@ static bool is_users_doing(const Tpu *tpu, const Buffer *buffer, FileChoice choi
     return tpu->last_key && (choice == FILE_USUAL || tpu->console->buffer_in_view(tpu) == buffer);
 }
 
-static bool may_overwrite(Tpu *tpu, const Buffer *buffer, const char *path, FileChoice choice) {
+static bool is_read_from(const Buffer *buffer, const char *path) {
+    return as_string(buffer->file_name)->length &&
+           paths_are_one_file(buffer->known_files.items[0].path, path);
+}
+
+/* Sets `*checked` if the answer holds only while the file is as it was then. */
+static bool may_overwrite(Tpu *tpu, const Buffer *buffer, const char *path, FileChoice choice,
+                          FileStamp *checked) {
     FileStamp now = file_stamp(path);
-    if (!now.nanoseconds || (choice != FILE_TYPED && !has_console(tpu)))
+    if (!now.nanoseconds)
         return true;
     const KnownFile *known = known_file(buffer, path);
     if (!known)
         return !now.size || !is_users_doing(tpu, buffer, choice) ||
                file_confirm_replacing(tpu, path);
-    if (!file_stamps_differ(now, known->stamp))
+    if (!has_console(tpu) && choice != FILE_TYPED && choice != FILE_USUAL &&
+        !is_read_from(buffer, path))
         return true;
-    if (!has_console(tpu))
-        return keep_version(tpu, path);
+    bool has_changed = file_stamps_differ(now, known->stamp);
+    if (!has_changed || !has_console(tpu)) {
+        *checked = now;
+        return !has_changed || keep_version(tpu, path);
+    }
     return ask_yes(tpu, "The file has changed on disk. Overwrite it (Y or N)? ") ||
-           tpu_signal_because(tpu, "it has changed on disk", MSG_WRITEERR, path_to_show(tpu, path));
+           tpu_signal_because(tpu, FILE_HAS_CHANGED, MSG_WRITEERR, path_to_show(tpu, path));
 }
 
 /* ---- Writing ---- */
@@ -144,7 +155,7 @@ static bool replace_with(Tpu *tpu, const char *path, DiskWrite *write) {
 }
 
 static bool write_extent(Tpu *tpu, const char *path, Extent extent, FileFormat format,
-                         bool pads_margins) {
+                         bool pads_margins, FileStamp checked) {
     Buffer *buffer = extent.buffer;
     Text copy = {0};
     DiskWrite write = {text_of(buffer), extent.from, extent.to, format,
@@ -153,6 +164,7 @@ static bool write_extent(Tpu *tpu, const char *path, Extent extent, FileFormat f
         copy_with_margins(extent, &copy);
         write = (DiskWrite){&copy, 0, copy.size, format, .records = write.records};
     }
+    write.checked = checked;
     int stream = standard_stream(path);
     fflush(stdout);
     bool done = stream < 0 ? replace_with(tpu, path, &write)
@@ -179,13 +191,14 @@ Value file_write(Tpu *tpu, Extent extent, const char *specification, FileChoice 
                  bool is_whole, bool pads_margins) {
     char path[FILESPEC_PATH_SIZE];
     FileFormat format;
+    FileStamp checked = {0};
     if (choice == FILE_TYPED ? !file_locate_typed(specification, extent.buffer, path)
                              : !file_locate(specification, NULL, true, path))
         return tpu_signal_errno(tpu, MSG_OPENOUT, path);
     bool is_stream = standard_stream(path) >= 0 || descriptor_named(path) >= 0;
     if (!choose_format(tpu, extent, is_whole, path, &format) ||
-        (!is_stream && !may_overwrite(tpu, extent.buffer, path, choice)) ||
-        !write_extent(tpu, path, extent, format, pads_margins))
+        (!is_stream && !may_overwrite(tpu, extent.buffer, path, choice, &checked)) ||
+        !write_extent(tpu, path, extent, format, pads_margins, checked))
         return ZERO;
     if (!is_stream)
         tpu_inform(tpu, MSG_FILEOUT, count_lines(extent), path);

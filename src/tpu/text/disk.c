@@ -225,6 +225,9 @@ static int claim_old_file(const char *path, const Replacement *replacement, Disk
         write->refusal = FILE_IS_LOCKED;
     else if (fd >= 0 && !attributes_load(fd, path, as_text, &format))
         write->refusal = ATTRIBUTES_ARE_LATER;
+    else if (fd >= 0 && write->checked.nanoseconds &&
+             file_stamps_differ(file_stamp(path), write->checked))
+        write->refusal = FILE_HAS_CHANGED;
     return fd;
 }
 

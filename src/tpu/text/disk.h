@@ -21,12 +21,15 @@ typedef struct DiskRead {
 /* Fills in the second half of `read`. */
 bool disk_read(int fd, const char *path, DiskRead *read);
 
+#define FILE_HAS_CHANGED "it has changed on disk"
+
 typedef struct DiskWrite {
     Text *text;
     size_t from, to;
     FileFormat format;
     const struct RecordFormat *records;        /* those that the text came from, or NULL */
     void (*before_in_place)(const char *path); /* told when a kill could tear the file */
+    FileStamp checked; /* unless zeroed, the old file must still be so once writers are shut out */
 
     bool was_in_place;
     bool has_begun;      /* the file could be opened */
