@@ -80,10 +80,16 @@ bool vms_attend_from_signal(const void *signal_context) {
     return true;
 }
 
+#ifdef __SANITIZE_ADDRESS__
+enum { NATIVE_STACK_ROOM = 60 << 20 }; /* it cannot follow a longjmp on a stack above 64 MiB */
+#else
+enum { NATIVE_STACK_ROOM = 120 << 20 };
+#endif
+
 /* Compiled code can use more of the native stack than of the VAX's, so the usual limit is lifted
  * when it is reached. Linux leaves that much room below the stack whatever the limit was. */
 static bool extends_native_stack(const void *place, const ucontext_t *context) {
-    enum { ROOM = 120 << 20, LARGEST_FRAME = 1 << 16 };
+    enum { LARGEST_FRAME = 1 << 16 };
 #ifdef __x86_64__
     uintptr_t sp = (uintptr_t)context->uc_mcontext.gregs[REG_RSP];
 #else
@@ -94,7 +100,7 @@ static bool extends_native_stack(const void *place, const ucontext_t *context) {
         getrlimit(RLIMIT_STACK, &limit) != 0)
         return false;
     rlim_t before = limit.rlim_cur;
-    limit.rlim_cur = limit.rlim_max < ROOM ? limit.rlim_max : ROOM;
+    limit.rlim_cur = limit.rlim_max < NATIVE_STACK_ROOM ? limit.rlim_max : NATIVE_STACK_ROOM;
     return limit.rlim_cur > before && setrlimit(RLIMIT_STACK, &limit) == 0;
 }
 
