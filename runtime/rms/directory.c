@@ -169,9 +169,11 @@ Status rms_check_spelling(Address fab) {
     char path[FILESPEC_PATH_SIZE];
     TRY(name_from_fab(fab, &name));
     TRY(name_status(fab, name_expand(&name, 0, &spec)));
-    if (spec.wild || spec.is_search_list || !spec.names_unix_file)
+    if (spec.wild)
         return SS$_NORMAL;
-    filespec_will_write(&spec);
+    TRY(name_status(fab, name_expand_for(&name, true, 0, &spec)));
+    if (spec.is_search_list || !spec.names_unix_file)
+        return SS$_NORMAL;
     return name_status(fab, filespec_locate(&spec, path));
 }
 

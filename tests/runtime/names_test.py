@@ -136,7 +136,8 @@ class Names(unittest.TestCase):
         for name in ("a", "x"):
             Path(name).touch()
         for name in ("./a,b.txt", "./x,y/z.txt", "~/a,c"):
-            for verb, status in (("erase", NO_FILE), ("create", NORMAL), ("open", NORMAL)):
+            for verb, status in (("erase", NO_FILE), ("xdelete", NO_FILE), ("create", NORMAL),
+                                 ("open", NORMAL)):
                 self.assertEqual(status, self.do(verb, "OUT", OUT=name, HOME=os.getcwd()), name)
         self.assertEqual(NORMAL, self.do("open", "OUT", OUT="./none,a"))
         self.assertEqual(NORMAL, self.do("create", "OUT", OUT="./first,./second"))
@@ -145,7 +146,8 @@ class Names(unittest.TestCase):
     def test_a_path_that_ends_in_a_dot_or_a_blank(self):
         for name in ("a", "a "):
             Path(name).touch()
-        self.assertEqual(NO_FILE, self.do("erase", "./a."))
+        for verb in ("erase", "xdelete"):
+            self.assertEqual(NO_FILE, self.do(verb, "./a."))
         self.do("create", "./a.")
         self.do("create", "./a.")
         self.do("create", "./padded   ")

@@ -69,14 +69,14 @@ Status name_from_fab(Address fab, Name *name) {
     return read_related(peek32(nam + NAM$L_RLF), for_output, name->defaults[1]);
 }
 
-static FileSpecStatus expand_for(const Name *name, bool writing, unsigned element, FileSpec *spec) {
+FileSpecStatus name_expand_for(const Name *name, bool writing, unsigned element, FileSpec *spec) {
     const char *defaults[] = {name->defaults[0], name->defaults[1], NULL};
     return (writing ? filespec_expand_output : filespec_expand)(name->text, defaults, element,
                                                                 spec);
 }
 
 FileSpecStatus name_expand(const Name *name, unsigned element, FileSpec *spec) {
-    return expand_for(name, false, element, spec);
+    return name_expand_for(name, false, element, spec);
 }
 
 /* ---- The NAM block's strings ---- */
@@ -246,7 +246,7 @@ static FileSpecStatus locate(const Name *name, bool first_only, bool writing, Fi
     FileSpec other;
     char other_path[FILESPEC_PATH_SIZE];
     for (unsigned element = 1; first != FILESPEC_OK && !first_only &&
-                               expand_for(name, writing, element, &other) == FILESPEC_OK;
+                               name_expand_for(name, writing, element, &other) == FILESPEC_OK;
          element++) {
         if (filespec_locate(&other, other_path) == FILESPEC_OK) {
             *spec = other;
@@ -280,7 +280,7 @@ static Status locate_for(Address fab, bool creating, bool writing, FileSpec *spe
         return RMS$_NORMAL;
     }
     TRY(name_from_fab(fab, &name));
-    TRY(name_status(fab, expand_for(&name, writing, 0, spec)));
+    TRY(name_status(fab, name_expand_for(&name, writing, 0, spec)));
     const char *folder = nam && options & FAB$M_NAM ? file_id_path(nam + NAM$W_DID) : NULL;
     if (folder && !spec->is_device && !spec->is_search_list && !spec->names_unix_file) {
         text_to_string(text_from(folder), spec->directory, sizeof spec->directory);

@@ -12,6 +12,7 @@ typedef struct {
 
 Status name_from_fab(Address fab, Name *name);
 FileSpecStatus name_expand(const Name *name, unsigned element, FileSpec *spec);
+FileSpecStatus name_expand_for(const Name *name, bool writing, unsigned element, FileSpec *spec);
 Status name_status(Address fab, FileSpecStatus status);
 Status nam_set_expanded(Address nam, const FileSpec *spec);
 /* A `version` of 0 has it worked out, which means reading the directory. */
