@@ -13,6 +13,7 @@ typedef struct {
     char id[FILE_ID_SIZE];
     Identity identity;
     char *path;
+    bool has_aliases;
 } KnownFile;
 
 /* An identifier is made from the inode, so it is the same from run to run. */
@@ -28,6 +29,7 @@ void file_id_store(Address place, const char *path) {
             table_put(&disk_state.known_files, known->id, FILE_ID_SIZE, known);
         }
         char *copy = xstrdup(path);
+        known->has_aliases |= known->path && strcmp(known->path, path) != 0;
         free(known->path);
         known->path = copy;
         known->identity = (Identity){facts.st_dev, facts.st_ino};
@@ -41,6 +43,14 @@ static KnownFile *known_file(Address id) {
 
 bool file_id_is_known(Address id) {
     return known_file(id);
+}
+
+bool file_id_has_aliases(Address id) {
+    return known_file(id) && known_file(id)->has_aliases;
+}
+
+bool file_id_is_of(Address id, const char *path) {
+    return known_file(id) && identity_at(path, known_file(id)->identity);
 }
 
 /* A newer version may have taken the name. */

@@ -17,7 +17,11 @@ PROGRAM = """\
         .PSECT  DATA,NOEXE,LONG
 FAB:    $FAB    FNA=NAME
 APPEND: $FAB    FNA=NAME,FAC=PUT
-OLD:    $FAB    FNM=<OLD.DAT>
+OLD:    $FAB    FNM=<OLD.DAT>,NAM=OLDNAM
+OLDNAM: $NAM
+NAM:    $NAM    ESA=ESA,ESS=255,RSA=RSA,RSS=255
+ESA:    .BLKB   256
+RSA:    .BLKB   256
 SPEC:   .LONG   200,NAME
 NAME:   .BLKB   255
 VERB:   .ASCID  / /
@@ -45,7 +49,7 @@ L:
         CALLS   #3,G^LIB$GET_SYMBOL
         MOVB    SPEC,FAB+FAB$B_FNS
         MOVB    SPEC,APPEND+FAB$B_FNS
-        .IRPC   LETTER,<coaexsltr>
+        .IRPC   LETTER,<coaexsltri>
         WHEN    LETTER
         .ENDR
         $FAO_S  FORMAT,,LINE,R0
@@ -61,6 +65,13 @@ DO_A:   $OPEN   FAB=APPEND
 DO_E:   $ERASE  FAB=FAB
         RSB
 DO_R:   $RENAME OLDFAB=OLD,NEWFAB=FAB
+        RSB
+DO_I:   $FAB_STORE FAB=FAB,NAM=NAM,FOP=NAM
+        $PARSE  FAB=FAB
+        $SEARCH FAB=FAB
+        $OPEN   FAB=OLD
+        $CLOSE  FAB=OLD
+        $ERASE  FAB=FAB
         RSB
 DO_X:   PUSHAQ  SPEC
         CALLS   #1,G^LIB$DELETE_FILE
@@ -161,6 +172,13 @@ class Names(unittest.TestCase):
         os.link("old.dat", "new.dat")
         self.assertEqual(NORMAL, self.do("rename", "./new.dat"))
         self.assert_files("new.dat", "new.dat;1")
+
+    def test_erasing_by_identifier_takes_the_link_that_was_found(self):
+        Path("old.dat").touch()
+        for make_link, name in ((os.link, "LINK.DAT"), (os.symlink, "./link.dat")):
+            make_link("old.dat", "link.dat")
+            self.assertEqual(NORMAL, self.do("identifier", name))
+            self.assert_files("old.dat")
 
     def test_a_vms_name_is_blind_to_case(self):
         Path("notes.txt").touch()

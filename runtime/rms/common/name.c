@@ -265,16 +265,26 @@ static void settle_wildcards(FileSpec *spec, char *path) {
         *spec = literal;
 }
 
+/* Links share an identifier, so the resultant string says which of them is meant. */
+static bool locate_by_id(Address nam, char path[FILESPEC_PATH_SIZE]) {
+    char text[FILESPEC_NAME_SIZE];
+    Address id = nam + NAM$W_FID;
+    if (file_id_has_aliases(id) && peek8(nam + NAM$B_RSL) &&
+        read_string(peek32(nam + NAM$L_RSA), peek8(nam + NAM$B_RSL), text) &&
+        filespec_resolve_output(text, NULL, path) == FILESPEC_OK && file_id_is_of(id, path))
+        return true;
+    const char *known = file_id_path(id);
+    return known && text_to_string(text_from(known), path, FILESPEC_PATH_SIZE);
+}
+
 static Status locate_for(Address fab, bool creating, bool writing, FileSpec *spec, char *path) {
     Name name;
     Address nam;
     TRY(nam_of(fab, &nam));
     uint32_t options = peek32(fab + FAB$L_FOP);
     if (nam && !creating && options & FAB$M_NAM && file_id_is_known(nam + NAM$W_FID)) {
-        const char *known = file_id_path(nam + NAM$W_FID);
-        if (!known)
+        if (!locate_by_id(nam, path))
             return name_status(fab, FILESPEC_NO_FILE);
-        text_to_string(text_from(known), path, FILESPEC_PATH_SIZE);
         filespec_from_path(path, spec);
         spec->is_unix = peek8(nam + NAM$B_DEV) == 0;
         return RMS$_NORMAL;
