@@ -39,6 +39,7 @@ def calls_every_routine(build: Path) -> bool:
     listing = subprocess.check_output(
         ["nm", "-g", "-P", "--defined-only", build / "lib/spitbrook/libspitbrook.a"], text=True)
     exported = set(re.findall(r"(?m)^(\S+)\.(?:call|jsb) ", listing))
+    exported |= set(re.findall(r"(?m)^(spitbrook_\w+) T ", listing))  # the C header's
     # gcovr leaves out the last function of each file, so these counts come from gcov itself.
     reports = subprocess.check_output(
         ["gcov", "--json-format", "--stdout", *(build / "runtime").rglob("*.gcda")], text=True)

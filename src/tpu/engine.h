@@ -27,7 +27,8 @@ TpuStatus tpu_load_section(Tpu *tpu, const char *path);
 /* Runs, in DEC's order, TPU$INIT_PROCEDURE, the invocation's command file and statements, and
  * TPU$INIT_POSTPROCEDURE. */
 TpuStatus tpu_start(Tpu *tpu);
-/* Compiles and runs source. It has failed if it does not compile, or is aborted or interrupted. */
+/* Compiles and runs source. It has failed if it does not compile, or is aborted or interrupted. As
+ * in any TPU program, an error with no handler is only shown; ON_ERROR ABORT makes it a failure. */
 TpuStatus tpu_execute(Tpu *tpu, const char *source);
 /* Runs the console's keys until EXIT or QUIT. */
 TpuStatus tpu_control(Tpu *tpu);

@@ -107,6 +107,8 @@ static void two_engines_share_nothing(void **state) {
     expect_message(&a, "MESSAGE (STR (x * INT (READ_LINE ('MESSAGE (STR (x))'))) + CURRENT_LINE)",
                    "42first");
     assert_int_equal(TPU_FAILED, tpu_execute(a.tpu, "IF THEN"));
+    assert_int_equal(TPU_DONE, tpu_execute(a.tpu, "x := 1 / 0"));
+    assert_int_equal(TPU_FAILED, tpu_execute(a.tpu, "ON_ERROR ABORT; ENDON_ERROR; x := 1 / 0"));
     assert_int_equal(TPU_FAILED, tpu_control(a.tpu));
     assert_int_equal(TPU_EXITED, tpu_execute(a.tpu, "QUIT (OFF, 2)"));
     assert_false(tpu_has_succeeded(a.tpu));

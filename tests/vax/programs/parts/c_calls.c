@@ -19,5 +19,10 @@ int main(void) {
     printf("%d\n", spitbrook_call(TEN_ARGUMENTS));
     printf("%d\n", spitbrook_call(THROUGH_POINTER, negate));
     printf("%d\n", spitbrook_call(SHOW, spitbrook_string("from C")));
+    char *block = spitbrook_alloc(3);
+    block[0] = 'o';
+    SpitbrookDescriptor *text = spitbrook_alloc(sizeof *text);
+    *text = (SpitbrookDescriptor){.length = 1, .address = spitbrook_address(block)};
+    printf("%d\n", spitbrook_call(SHOW, text) + block[1] + block[2]);
     return spitbrook_call(SHOW, (intptr_t)1 << 40);
 }
