@@ -110,6 +110,16 @@ class Safety(TerminalCase):
         self.assertEqual("someone else's\n", Path("f.txt").read_text())
         self.assertEqual("mine old\n", self.finish(CTRL_Z + "y\r"))
 
+    def test_replacement_of_the_same_size_and_date_is_a_change(self):
+        self.eve("old\n")
+        Path("other").write_text("new\n")
+        os.utime("other", ns=(0, os.stat("f.txt").st_mtime_ns))
+        os.rename("other", "f.txt")
+        self.press("mine ", CTRL_Z)
+        self.see("The file has changed on disk")
+        self.assertEqual("new\n", Path("f.txt").read_text())
+        self.assertEqual("mine old\n", self.finish("y\r"))
+
     def test_failed_save_keeps_the_buffer(self):
         self.eve("old\n", "/OUTPUT=/dev/full")
         self.press("new ", CTRL_Z)

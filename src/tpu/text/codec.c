@@ -20,7 +20,8 @@ FileStamp file_stamp(const char *path) {
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
         return (FileStamp){0};
     uint64_t time = (uint64_t)status.st_mtim.tv_sec * 1000000000 + status.st_mtim.tv_nsec;
-    return (FileStamp){status.st_size, time ? time : 1}; /* archives date some files at 0 */
+    /* Archives date some files at 0. */
+    return (FileStamp){status.st_size, time ? time : 1, status.st_ino};
 }
 
 /* ---- Reading ---- */

@@ -26,12 +26,14 @@ typedef struct FileFormat {
 /* What tells that a file has changed. Zeroed stands for no file. */
 typedef struct FileStamp {
     uint64_t size, nanoseconds;
+    uint64_t inode; /* 0 from a journal, which outlives copying and remounting */
 } FileStamp;
 
 FileStamp file_stamp(const char *path);
 
 static inline bool file_stamps_differ(FileStamp a, FileStamp b) {
-    return a.size != b.size || a.nanoseconds != b.nanoseconds;
+    return a.size != b.size || a.nanoseconds != b.nanoseconds ||
+           (a.inode && b.inode && a.inode != b.inode);
 }
 
 /* What was noticed of some bytes as they went by. Zeroed is ready. */
