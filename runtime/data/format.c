@@ -43,6 +43,7 @@ Status format_list(Text control, Address list, size_t count, Text *output) {
     static const Status statuses[] = {[FAO_OK] = SS$_NORMAL,
                                       [FAO_OVERFLOW] = SS$_BUFFEROVF,
                                       [FAO_BAD_DIRECTIVE] = SS$_BADPARAM,
+                                      [FAO_BAD_TIME] = SS$_IVTIME,
                                       [FAO_BAD_ARGUMENT] = SS$_ACCVIO};
     FaoSource source = {&(Parameters){list, count}, get_number, get_string, get_memory};
     FaoResult result = fao_format(control.length ? control.data : "", control.length, &source,

@@ -238,7 +238,11 @@ static void format_time(Formatter *fao, bool time_of_day_only, int width) {
     else if (!load(fao, time, sizeof time, &time))
         return;
     char text[VMS_TIME_TEXT_SIZE];
-    put_left_justified(fao, text, vms_time_format((VmsTime)time, time_of_day_only, text), width);
+    size_t length = vms_time_format((VmsTime)time, time_of_day_only, text);
+    if (length)
+        put_left_justified(fao, text, length, width);
+    else
+        fail(fao, FAO_BAD_TIME);
 }
 
 /* There is no rights database, so !%I gives the forms that VMS gives for a nameless identifier. */

@@ -10,6 +10,7 @@ typedef enum {
     FAO_OVERFLOW,      /* the output was cut to the buffer's size */
     FAO_BAD_DIRECTIVE, /* the output holds what came before it */
     FAO_BAD_ARGUMENT,  /* a callback refused */
+    FAO_BAD_TIME,      /* one that $ASCTIM would refuse */
 } FaoStatus;
 
 /* Arguments are numbered from 0; !- and !+ move among them. */

@@ -89,6 +89,8 @@ static void times(void **state) {
     (void)state;
     VmsTime unix_epoch = 0x007C95674BEB4000;
     GIVES(" 1-JAN-1970 00:00:00.00| 1-JAN-1970|00:00", "!%D|!-!11%D|!-!5%T", AT(&unix_epoch));
+    VmsTime too_long = -10000 * 864000000000;
+    check(FAO_BAD_TIME, "in ", "in !%D", ARGUMENTS(AT(&too_long)));
     check_time("-- :50", "30-DEC-1994 04:50:28.00");
     check_time("--1994 0:0:0.0", "30-DEC-1994 00:00:00.00");
     check_time("30-DEC-1994 12:32:1.1161", "30-DEC-1994 12:32:01.12");
