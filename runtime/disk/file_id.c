@@ -18,10 +18,10 @@ typedef struct {
 
 /* An identifier is made from the inode, so it is the same from run to run. */
 void file_id_store(Address place, const char *path) {
-    struct stat facts;
+    Identity file;
     uint64_t id = 0;
-    if (stat(path, &facts) == 0) {
-        id = (facts.st_ino ^ (uint64_t)hash_bytes(&facts.st_dev, sizeof facts.st_dev) << 32);
+    if (identity_of_entry(path, &file)) {
+        id = (file.inode ^ (uint64_t)hash_bytes(&file.device, sizeof file.device) << 32);
         KnownFile *known = table_get(&disk_state.known_files, (char *)&id, FILE_ID_SIZE);
         if (!known) {
             known = xcalloc(1, sizeof *known);
@@ -32,7 +32,7 @@ void file_id_store(Address place, const char *path) {
         known->has_aliases |= known->path && strcmp(known->path, path) != 0;
         free(known->path);
         known->path = copy;
-        known->identity = (Identity){facts.st_dev, facts.st_ino};
+        known->identity = file;
     }
     memcpy(at(place), &id, FILE_ID_SIZE);
 }

@@ -207,10 +207,18 @@ bool version_enter(const NewVersion *plan, const char *from, const FolderLock *l
     return true;
 }
 
-bool identity_at(const char *path, Identity identity) {
+bool identity_of_entry(const char *path, Identity *identity) {
     struct stat facts;
-    return stat(path, &facts) == 0 && facts.st_dev == identity.device &&
-           facts.st_ino == identity.inode;
+    if (stat(path, &facts) != 0 && lstat(path, &facts) != 0)
+        return false;
+    *identity = (Identity){facts.st_dev, facts.st_ino};
+    return true;
+}
+
+bool identity_at(const char *path, Identity identity) {
+    Identity found;
+    return identity_of_entry(path, &found) && found.device == identity.device &&
+           found.inode == identity.inode;
 }
 
 bool version_find(char path[FILESPEC_PATH_SIZE], Identity identity) {

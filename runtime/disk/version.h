@@ -50,6 +50,8 @@ PlanOutcome version_plan(const FileSpec *spec, unsigned options, NewVersion *pla
 bool version_enter(const NewVersion *plan, const char *from, const FolderLock *lock);
 /* Changes `path` to that of the version which is this file. False if none is. */
 bool version_find(char path[FILESPEC_PATH_SIZE], Identity identity);
+/* A link that leads nowhere stands for itself. */
+bool identity_of_entry(const char *path, Identity *identity);
 bool identity_at(const char *path, Identity identity);
 /* Of a path without its ";N". */
 size_t plain_length(const char *path);

@@ -180,6 +180,12 @@ class Names(unittest.TestCase):
             self.assertEqual(NORMAL, self.do("identifier", name))
             self.assert_files("old.dat")
 
+    def test_a_wildcard_deletes_a_link_that_leads_nowhere(self):
+        Path("a.dat").symlink_to("gone")
+        Path("b.dat").touch()
+        self.assertEqual("00000001", self.do("xdelete", "*.DAT;*"))
+        self.assertEqual([], os.listdir())
+
     def test_a_vms_name_is_blind_to_case(self):
         Path("notes.txt").touch()
         self.do("create", "NOTES.TXT")
