@@ -86,18 +86,26 @@ void sb_jsb(Address routine) {
 }
 
 /* A routine that calls back gets a frame, so that an unwind can tell it from its caller. */
-Status vms_callg(Address routine, Args args) {
+static Status call_back(Address routine, Args args, bool preserves) {
     if (!sb_current_call()) {
-        sb_call_preserving(routine, args);
+        (preserves ? sb_call_preserving : sb_call)(routine, args);
         return (Status)sb_cpu.r[0];
     }
     uint32_t word;
     Address next = (Address)sb_cpu.pc;
-    sb_push_frame((Args)sb_cpu.ap, next, 0, 0, R2_TO_R15);
+    sb_push_frame((Args)sb_cpu.ap, next, 0, 0, preserves ? R2_TO_R15 : 0);
     sb_call(routine, args);
     sb_pop_frame(&word);
     sb_cpu.pc = next;
     return (Status)sb_cpu.r[0];
+}
+
+Status vms_callg(Address routine, Args args) {
+    return call_back(routine, args, true);
+}
+
+Status vms_callg_unmasked(Address routine, Args args) {
+    return call_back(routine, args, false);
 }
 
 Args sb_push_arguments(unsigned count, const uint32_t *arguments) {

@@ -61,6 +61,8 @@ static inline void set_register(unsigned number, uint32_t value) {
 
 /* Calls the routine at an image address, or a C function, as CALLG and CALLS do. Returns R0. */
 Status vms_callg(Address routine, Args args);
+/* Likewise, but the registers stay as the routine leaves them. */
+Status vms_callg_unmasked(Address routine, Args args);
 Status vms_calls(Address routine, unsigned count, const uint32_t *arguments);
 #define VMS_CALL(routine, ...)                                                                     \
     vms_calls((routine), sizeof((uint32_t[]){__VA_ARGS__}) / 4, (uint32_t[]){__VA_ARGS__})

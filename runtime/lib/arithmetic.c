@@ -147,7 +147,7 @@ FIXED_ROUTINE(LIB$MOVC5, 5) {
 }
 
 FIXED_ROUTINE(LIB$CALLG, 2) {
-    return vms_callg(arg(args, 2), arg(args, 1));
+    return vms_callg_unmasked(arg(args, 2), arg(args, 1));
 }
 
 /* A condition without STS$M_FAC_SP matches whatever its facility. */
