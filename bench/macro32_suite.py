@@ -25,11 +25,9 @@ def build(bench: Bench, name: str) -> tuple[Path, Path]:
 
 
 def build_watched(bench: Bench, name: str) -> Path:
-    """Objects from -c have the code that any program with a handler or an AST has."""
-    sources = sorted(KERNELS.glob(f"{name}*.mar"))
+    """The code that any program with a handler or an AST has."""
     ours = bench.scratch / f"{name}_watched"
-    bench.once([bench.bin / "macro32", "-c", *sources])
-    bench.once([bench.bin / "macro32", *(f"{source.stem}.o" for source in sources),
+    bench.once([bench.bin / "macro32", "--watched", *sorted(KERNELS.glob(f"{name}*.mar")),
                 KERNELS / "main.c", "-o", ours])
     return ours
 

@@ -22,9 +22,12 @@ from pathlib import Path
 
 DRIVER = Path(__file__).resolve().with_suffix(".c")
 BATCH_SIZE = 10
-# The flags, the number of modules, and whether each is compiled by itself, and so as watched code.
-WAYS = {"-O2": (["-O2"], 1, False), "-O0": (["-O0"], 1, False), "split": (["-O2"], 3, True),
-        "together": (["-O2"], 3, False), "-g": (["-O0", "-g"], 2, True)}
+# The flags, the number of modules, and whether each is compiled by itself.
+WAYS = {"-O2": (["-O2"], 1, False), "-O0": (["-O0"], 1, False),
+        "watched": (["-O2", "--watched"], 3, True), "together": (["-O2"], 3, False),
+        "-g": (["-O0", "-g"], 2, True), "split": (["-O2"], 3, True)}
+# These are tried on one seed in eight.
+RARE = {"-g": 1, "split": 2}
 
 
 class Ours(str):
@@ -99,7 +102,7 @@ def try_batch(options, kind, seed):
     chosen = {name for name in kind.FEATURES if rng.random() < 0.5}
     features = chosen - set(options.without)
     batch = kind(rng, features, BATCH_SIZE)
-    found = differences(options, batch, [way for way in WAYS if way != "-g" or seed % 8 == 1])
+    found = differences(options, batch, [way for way in WAYS if RARE.get(way) in (None, seed % 8)])
     if not found:
         return 0, ""
     program, way, ours, theirs = found[0]

@@ -64,6 +64,52 @@ bool survey_is_watched(const Survey *survey) {
            (survey->modules > 1 && (survey->is_wide || survey->sets_enables));
 }
 
+bool survey_is_watched_in_company(const Survey *survey) {
+    return survey->watches || (survey->takes_routine && survey->calls_back) || survey->is_wide ||
+           survey->sets_enables;
+}
+
+static void write_record(Bytes *records, char letter, const char *name) {
+    bytes_printf(records, "%c%s%c", letter, name, '\0');
+}
+
+static void write_names(Bytes *records, char letter, const Table *names) {
+    for (size_t i = 0; i < names->capacity; i++)
+        if (names->slots[i].key)
+            write_record(records, letter, names->slots[i].key);
+}
+
+void survey_write(const Survey *survey, Bytes *records) {
+    if (survey_is_watched_in_company(survey))
+        write_record(records, 'w', "");
+    if (survey->takes_routine)
+        write_record(records, 't', "");
+    if (survey->calls_back)
+        write_record(records, 'c', "");
+    write_names(records, 'D', &survey->defined);
+    write_names(records, 'R', &survey->routines);
+    VEC_EACH(name, &survey->taken)
+        write_record(records, 'T', *name);
+}
+
+/* A record that is not understood may be a reason to watch. */
+void survey_read(Survey *survey, const char *records, size_t size) {
+    const char *end = records + size, *next = NULL;
+    survey->modules++;
+    for (; records < end && (next = memchr(records, 0, end - records)); records = next + 1) {
+        const char *name = records + 1;
+        switch (*records) {
+        case 't': survey->takes_routine = true; break;
+        case 'c': survey->calls_back = true; break;
+        case 'D': table_put(&survey->defined, name, strlen(name), survey); break;
+        case 'R': survey_note_routine(survey, name); break;
+        case 'T': VEC_PUSH(&survey->taken, name); break;
+        default: survey->watches = true; break;
+        }
+    }
+    survey->watches |= records != end;
+}
+
 void survey_free(Survey *survey) {
     table_free(&survey->defined);
     table_free(&survey->routines);

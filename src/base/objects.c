@@ -71,7 +71,7 @@ static void read_elf(Span file, Span member, const ObjectReader *reader) {
                 reader->note(reader->context, note);
     }
     ObjectSymbol model = {.is_shared = header.e_type == ET_DYN, .is_archived = member.bytes};
-    for (unsigned i = 0; i < header.e_shnum; i++) {
+    for (unsigned i = 0; reader->symbol && i < header.e_shnum; i++) {
         Span contents = section_at(file, &header, i, &section);
         if (section.sh_type == (model.is_shared ? SHT_DYNSYM : SHT_SYMTAB))
             read_symbols(contents, section_at(file, &header, section.sh_link, &other), model,

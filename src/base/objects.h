@@ -13,8 +13,8 @@ typedef struct ObjectSymbol {
     bool is_shared, is_archived;
 } ObjectSymbol;
 
-/* For each ELF file, `module` is called first, then `note` for each note, then `symbol`. The first
- * two may be NULL. */
+/* For each ELF file, `module` is called first, then `note` for each note, then `symbol`. Any may
+ * be NULL. */
 typedef struct ObjectReader {
     void *context;
     /* `member` is NULL outside an archive, and ends at `length`. */

@@ -73,8 +73,8 @@ static void compile(Settings *settings, const AsmOptions *assembly, Bytes *objec
     if (settings->goal != GOAL_EXPAND) {
         Flow flow;
         analyse(&flow, program, settings->native, &settings->diag);
-        if (settings->whole && !settings->diag.errors)
-            flow_survey(&flow, &settings->whole->survey);
+        if (object && !settings->diag.errors)
+            flow_survey(&flow, settings->survey);
         flow_free(&flow);
     }
     if (object && !settings->diag.errors)

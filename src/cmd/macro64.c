@@ -145,8 +145,7 @@ static void release(void *program) {
 
 static void generate(Settings *settings, AlphaProgram *program, Bytes *object) {
     alpha_prepare_for_host(program);
-    if (settings->whole)
-        alpha_survey(program, &settings->whole->survey);
+    alpha_survey(program, settings->survey);
     driver_generate(settings, (Unit){program, &program->module, lower, release, .object = object});
 }
 

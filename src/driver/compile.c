@@ -84,11 +84,15 @@ static void translate(Job *job, Input *input, FILE *expanded, Strings *files) {
     options.listing = job->listing.wanted ? begin_draft(&listing) : NULL;
     settings->native.machine_listing = job->lists_machine_code ? options.listing : NULL;
 
+    Survey alone = {0};
+    settings->survey = settings->whole ? &settings->whole->survey : &alone;
     unsigned earlier_errors = settings->diag.errors;
     settings->diag.errors = 0;
     job->language->translate(settings, &options,
                              settings->goal <= GOAL_OBJECT ? &input->object : NULL, files);
     settings->diag.errors += earlier_errors;
+    settings->survey = NULL;
+    survey_free(&alone);
     finish_draft(job, &listing, named_after(job, input, job->listing.path, ".lis"));
     VEC_FREE(&options.libraries);
 }
@@ -161,7 +165,7 @@ static void compile_other(Job *job, Input *input, Pass *pass) {
 static void make_objects_to_link(Job *job) {
     job_generate(job);
     VEC_EACH(input, &job->inputs)
-        if (input->kind < INPUT_LINKER && !job_failed(job))
+        if ((input->kind < INPUT_LINKER || input->object.length) && !job_failed(job))
             input->object_path = job_write_temporary(job, temporary_name(job, input),
                                                      input->object.data, input->object.length);
 }

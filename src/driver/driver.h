@@ -37,6 +37,8 @@ typedef struct Settings {
     NativeOptions native;
     const char *object_type; /* ".o" */
     Whole *whole;            /* NULL unless the command links */
+    Survey *survey;          /* the whole's, or else the one module's */
+    bool is_watched;         /* whatever the survey finds */
     void *language;          /* the language's own */
 } Settings;
 
@@ -60,7 +62,7 @@ typedef struct Language {
 int driver_main(const Language *language, void *language_settings, char **argv);
 
 /* Makes a native object, now or once every module is known, and then releases the program. The
- * language has added the module to the survey in `settings->whole`, if there is one. */
+ * language has added the module to `settings->survey`. */
 void driver_generate(Settings *settings, Unit unit);
 
 /* Adds the files that a module read to those that -MD lists, and that no output may replace. */

@@ -18,6 +18,8 @@ static void start_command(Job *job, const Input *input, Strings *command) {
         bool is_macro32 = strcmp(job->language->command, "macro32") == 0;
         VEC_PUSH(command,
                  job_installed(job, is_macro32 ? "../../bin/macro64" : "../../bin/macro32"));
+        if (job->settings.is_watched || job->settings.whole) /* as any with both languages is */
+            VEC_PUSH(command, "--watched");
         add_each(job, command, "--library=", &job->settings.assembly.libraries);
     }
 }

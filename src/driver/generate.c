@@ -3,49 +3,73 @@
 #include "driver/job.h"
 
 #include "base/objects.h"
+#include "driver/annex.h"
 
 #include <string.h>
 
-static void finish(Settings *settings, Unit *unit, bool wanted) {
-    if (wanted) {
-        Native native;
-        native_open(&native, unit->module, unit->options);
-        unit->lower(&native, unit->program);
-        native_finish(&native, unit->object, &settings->diag);
-        native_close(&native);
-    }
-    unit->release(unit->program);
+static bool emit(Settings *settings, Unit unit, bool watched, Bytes *object) {
+    Native native;
+    unit.options.watched = watched;
+    native_open(&native, unit.module, unit.options);
+    unit.lower(&native, unit.program);
+    bool done = native_finish(&native, object, &settings->diag);
+    native_close(&native);
+    return done;
+}
+
+static bool deserves_annex(const Settings *settings, NativeOptions options) {
+    return !settings->whole && !settings->is_watched && options.optimize && !options.emit_llvm &&
+           !options.machine_listing && !survey_is_watched_in_company(settings->survey);
 }
 
 /* A listing of the machine code cannot wait. */
 void driver_generate(Settings *settings, Unit unit) {
     Whole *whole = settings->whole;
+    Bytes unwatched = {0};
     unit.options = settings->native;
-    unit.options.watched = true;
     if (whole && !unit.options.machine_listing) {
         VEC_PUSH(&whole->units, unit);
         return;
     }
     if (whole)
         whole->has_watched_code = true;
-    finish(settings, &unit, true);
+    if (emit(settings, unit, true, unit.object) && deserves_annex(settings, unit.options) &&
+        emit(settings, unit, false, &unwatched))
+        annex_add(unit.object, settings->survey, &unwatched);
+    bytes_free(&unwatched);
+    unit.release(unit.program);
 }
 
-static void note_module(void *whole, const char *member, size_t length, const char *bytes,
+typedef struct Reading {
+    Whole *whole;
+    bool has_annex; /* the module that is being read */
+    Strings used_by_c;
+} Reading;
+
+static void note_module(void *context, const char *member, size_t length, const char *bytes,
                         size_t size) {
-    (void)member, (void)length, (void)bytes, (void)size;
-    survey_note_c(&((Whole *)whole)->survey);
+    Reading *reading = context;
+    Annex annex;
+    (void)member, (void)length;
+    if ((reading->has_annex = annex_find(bytes, size, &annex)))
+        survey_read(&reading->whole->survey, annex.survey, annex.survey_size);
+    else
+        survey_note_c(&reading->whole->survey);
 }
 
-static void note_symbol(void *whole, const ObjectSymbol *symbol) {
-    if (symbol->is_undefined)
-        survey_note_use_by_c(&((Whole *)whole)->survey, symbol->name);
+/* What gcc -flto makes has only this symbol, and hides the rest. */
+static void note_symbol(void *context, const ObjectSymbol *symbol) {
+    Reading *reading = context;
+    reading->whole->has_watched_code |= strcmp(symbol->name, "__gnu_lto_slim") == 0;
+    if (symbol->is_undefined && !reading->has_annex)
+        VEC_PUSH(&reading->used_by_c, symbol->name);
 }
 
 /* Only MACRO objects have notes. */
-static void note_record(void *whole, const char *record) {
+static void note_record(void *context, const char *record) {
+    Reading *reading = context;
     (void)record;
-    ((Whole *)whole)->has_watched_code = true;
+    reading->whole->has_watched_code |= !reading->has_annex;
 }
 
 static bool is_c_library(const char *name) {
@@ -56,29 +80,48 @@ static bool is_c_library(const char *name) {
     return false;
 }
 
-/* An object that this command has made stays in `input`, since its file is about to go. */
-static void survey_input(Whole *whole, Input *input) {
+/* The object stays in `input`, since the survey points into it, and its file may be about to go.
+ * What cannot be seen into may be watched. */
+static void survey_input(Reading *reading, Input *input) {
+    static const char thin_archive[] = "!<thin>\n";
     if (input->kind == INPUT_LIBRARY && !is_c_library(input->path))
-        whole->has_watched_code = true;
+        reading->whole->has_watched_code = true;
     if (!input->object_path || !bytes_read_file(&input->object, input->object_path))
         return;
+    if (strncmp(bytes_text(&input->object), thin_archive, strlen(thin_archive)) == 0)
+        reading->whole->has_watched_code = true;
     objects_read(input->object.data, input->object.length,
-                 &(ObjectReader){whole, note_module, note_symbol, note_record});
-    if (input->kind == INPUT_LINKER)
-        bytes_free(&input->object);
+                 &(ObjectReader){reading, note_module, note_symbol, note_record});
+}
+
+static bool is_watched(Job *job) {
+    Whole *whole = job->settings.whole;
+    Reading reading = {.whole = whole};
+    VEC_EACH(input, &job->inputs)
+        survey_input(&reading, input);
+    VEC_EACH(name, &reading.used_by_c)
+        survey_note_use_by_c(&whole->survey, *name);
+    VEC_FREE(&reading.used_by_c);
+    bool watched = job->settings.is_watched || whole->has_watched_code || job_failed(job) ||
+                   survey_is_watched(&whole->survey);
+    survey_free(&whole->survey);
+    return watched;
 }
 
 void job_generate(Job *job) {
     Whole *whole = job->settings.whole;
-    VEC_EACH(input, &job->inputs)
-        survey_input(whole, input);
+    bool watched = is_watched(job);
     /* Interrupts wait while there are temporary files, and what follows may take long. */
     job_clean_up(job);
-    bool watched = whole->has_watched_code || job_failed(job) || survey_is_watched(&whole->survey);
-    survey_free(&whole->survey);
+    VEC_EACH(input, &job->inputs) {
+        bool is_promoted = !watched && input->object.length && annex_promote(&input->object);
+        if (input->kind == INPUT_LINKER && !is_promoted)
+            bytes_free(&input->object);
+    }
     VEC_EACH(unit, &whole->units) {
-        unit->options.watched = watched;
-        finish(&job->settings, unit, !job_failed(job));
+        if (!job_failed(job))
+            emit(&job->settings, *unit, watched, unit->object);
+        unit->release(unit->program);
     }
     VEC_FREE(&whole->units);
 }

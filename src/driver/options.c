@@ -14,6 +14,7 @@ enum {
     SYNTAX_ONLY,
     EMIT_LLVM,
     OPTIMIZE,
+    WATCHED,
     DEBUG,
     INCLUDE,
     DEFINE,
@@ -49,6 +50,7 @@ static const Option shared_options[] = {
     {SYNTAX_ONLY, NULL, "-fsyntax-only", TAKES_NOTHING, NULL, "check, and write no object"},
     {EMIT_LLVM, NULL, "--emit-llvm", TAKES_NOTHING, NULL, "write LLVM's form of the code, as .ll"},
     {OPTIMIZE, "OPTIMIZE", "-O", TAKES_OPTIONAL, "LEVEL", "0 compiles fastest; 2 is the default"},
+    {WATCHED, NULL, "--watched", TAKES_NOTHING, NULL, "make only the code that handlers need"},
     {DEBUG, "DEBUG", "-g", TAKES_OPTIONAL, "WHAT", "let gdb see labels and, with -O0, registers"},
     {INCLUDE, NULL, "-I", TAKES_VALUE, "DIR", "look here for libraries and included files"},
     {DEFINE, "DEFINE", "-D", TAKES_VALUE, "NAME[=VALUE]", "define a symbol"},
@@ -236,6 +238,7 @@ static void take_option(Job *job, const Argument *argument) {
     AsmOptions *assembly = &settings->assembly;
     switch (argument->id) {
     case OPTIMIZE: take_optimize(settings, argument); break;
+    case WATCHED: settings->is_watched = true; break;
     case DEBUG: take_debug(settings, argument); break;
     case INCLUDE: VEC_PUSH(&assembly->include_paths, argument->value); break;
     case DEFINE: take_list(settings, argument, &assembly->definitions); break;

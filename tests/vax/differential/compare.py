@@ -41,8 +41,8 @@ def build(macro32, folder, modules):
         for index, form in enumerate(forms):
             lines += [f"F{index}:", *form.source()]
         (folder / f"m{number}.mar").write_text("\n".join(lines) + "\n\t.END\n")
-        subprocess.run([macro32, "--dialect=vax", option, "-c", f"m{number}.mar"], cwd=folder,
-                       check=True)
+        subprocess.run([macro32, "--dialect=vax", option, "--watched", "-c", f"m{number}.mar"],
+                       cwd=folder, check=True)
         objects.append(f"m{number}.o")
     subprocess.run([macro32, "--dialect=vax", *objects, HERE / "runner.mar", HERE / "main.c"],
                    cwd=folder, check=True)
