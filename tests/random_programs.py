@@ -64,11 +64,14 @@ def compiled_results(options, batch, way, folder):
     tool = options.bin / batch.TOOL
     objects = [Path(name).with_suffix(".o") for name in sources]
     compiling = [tool, *flags, *batch.flags, *sources]
-    for command in ([[*compiling, "-c"], [tool, *objects, options.driver]] if apart
-                    else [[*compiling, options.driver]]):
+    driver = [] if batch.has_main else [options.driver]
+    for command in ([[*compiling, "-c"], [tool, *objects, *driver]] if apart
+                    else [[*compiling, *driver]]):
         if (result := execute(command, folder)).returncode:
             return [f"refused ({result.returncode}): {result.stderr[:600]}"] * len(batch.programs)
-    return execute(["./a.out"], folder).stdout.splitlines()
+    result = execute(["./a.out"], folder)
+    lines = result.stdout.splitlines()
+    return lines + [f"stopped: {result.stderr[:600]}"] * (len(batch.programs) - len(lines))
 
 
 def differences(options, batch, ways):

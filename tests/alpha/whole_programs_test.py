@@ -242,6 +242,7 @@ class Program:
 
 class Batch:
     TOOL = "macro64"
+    has_main = False
     FEATURES = ["pointers", "stack_pointers", "neighbours", "overlays", "indirect", "jumps", "skip",
                 "floating"]
     flags = []

@@ -17,12 +17,21 @@ DATA_SIZE = len(PSECTS) * PSECT_SIZE + 36
 ORIGIN = 0x1000
 
 BOTH = ["frames", "pointers", "stack_pointers", "argument_aliases", "neighbours", "overlays",
-        "indirect", "case", "jumps", "returns", "strings", "floating", "faults"]
+        "indirect", "case", "jumps", "returns", "strings", "floating", "faults",
+        "subroutine_lends"]
 # The kinds of routine that only the VAX dialect has, each a feature.
 TRICKS = ["inline", "skip", "stacked", "coroutine", "call_inline", "skip_by_helper",
           "leaves_argument"]
 VAX_ONLY = [*TRICKS, "tail_jumps", "entry_jumps", "argument_stores", "ap_base"]
 COMPILER_ONLY = ["wide"]
+WATCHING = ["faults", "indirect", "wide", "subroutine_lends", "stack_pointers", "tail_jumps",
+            "entry_jumps", "jumps", "ap_base", *TRICKS]
+
+# A program with C in it is nearly always watched, so half of the batches have a main of their own.
+SHOW = [".PSECT TEXT,NOEXE,NOWRT", "BYTE: .ASCIZ /%02x/", ".PSECT CODE,EXE,NOWRT",
+        ".ENTRY SHOW,^M<R2,R3>", "MOVL 4(AP),R2", f"MOVL #{DATA_SIZE},R3", "1$:",
+        "MOVZBL (R2)+,-(SP)", "PUSHAB BYTE", "CALLS #2,G^PRINTF", "SOBGTR R3,1$", "PUSHL #10",
+        "CALLS #1,G^PUTCHAR", "PUSHL #0", "CALLS #1,G^FFLUSH", "RET"]
 
 # Returns from every frame up to and including the first that has a handler, as LIB$SIG_TO_RET does.
 UNWIND = ["UNWIND:", "MOVL FP,R9", "UNWIND_NEXT:", "TSTL (R9)", "BNEQ UNWIND_RET",
@@ -171,18 +180,28 @@ class Batch:
     def __init__(self, rng, features, count):
         is_vax = rng.random() < 0.5
         features -= set(COMPILER_ONLY if is_vax else VAX_ONLY)
+        self.has_main = rng.random() < 0.5
+        features -= set(WATCHING * self.has_main)
         self.flags = ["--dialect=vax"] * is_vax
         self.programs = [Program(rng, f"P{n}", features, is_vax) for n in range(count)]
 
+    def main(self):
+        lines = [*SHOW, ".ENTRY START,0", "PUSHL #60", "CALLS #1,G^ALARM"]
+        for each in self.programs:
+            lines += [f"CALLS #0,{each.name}", f"PUSHAB {each.name}_A", "CALLS #1,SHOW"]
+        return lines + ["MOVL #1,R0", "RET"]
+
+    def table(self):
+        rows = [f".LONG {each.name},0,{each.name}_A,0,{DATA_SIZE},0" for each in self.programs]
+        return [".PSECT LIST,NOEXE,NOWRT,QUAD", "PROGRAMS::", *rows, ".LONG 0,0"]
+
     def sources(self, parts):
-        modules = [[] for _ in range(parts)]
-        modules[0] += [".PSECT LIST,NOEXE,NOWRT,QUAD", "PROGRAMS::"]
-        modules[0] += [f".LONG {each.name},0,{each.name}_A,0,{DATA_SIZE},0"
-                       for each in self.programs] + [".LONG 0,0"]
+        modules = [self.main() if self.has_main else self.table()] + [[] for _ in range(parts - 1)]
         for program in self.programs:
             for part, lines in program.ours(parts):
                 modules[part % parts] += lines
-        texts = [indented([*lines, ".END"]) for lines in modules]
+        texts = [indented([*lines, ".END" + " START" * (self.has_main and not number)])
+                 for number, lines in enumerate(modules)]
         if parts > 1:
             texts = [re.sub(r"BSBW (P\d+_\d)", r"JSB \1", text) for text in texts]
         return {f"part{n}.mar": text for n, text in enumerate(texts)}

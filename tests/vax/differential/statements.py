@@ -62,6 +62,10 @@ class Body:
             choices.append(self.arguments())
         return self.rng.choice(self.rng.choice([each for each in choices if each]))
 
+    def addressed(self, size):
+        """Memory for an operand whose address is taken."""
+        return self.memory(size) if self.may_lend_stack() else self.cell(size)
+
     def place(self, size=4):
         return self.register(-(-size // 4)) if self.rng.random() < 0.6 else self.memory(size)
 
@@ -125,7 +129,7 @@ class Body:
 
     def string(self):
         length = self.rng.choice([1, 4, 7, 8, 12])
-        source, target = self.memory(length), self.memory(length)
+        source, target = self.addressed(length), self.addressed(length)
         return [self.rng.choice([f"MOVC3 #{length},{source},{target}",
                                  f"MOVC5 #{length // 2},{source},#42,#{length},{target}",
                                  f"CMPC3 #{length},{source},{target}"]),
@@ -134,10 +138,10 @@ class Body:
     def through_pointer(self):
         rng, operation = self.rng, self.rng.choice(["ADDL2", "XORL2", "MOVL"])
         setup, operand = rng.choice([
-            ([f"MOVAB {self.memory(8)},R11", "INCL (R11)+"], rng.choice(["(R11)", "-(R11)"])),
-            ([f"BICL3 #-2,{self.value()},R9"], f"{self.memory(8)}[R9]"),
+            ([f"MOVAB {self.addressed(8)},R11", "INCL (R11)+"], rng.choice(["(R11)", "-(R11)"])),
+            ([f"BICL3 #-2,{self.value()},R9"], f"{self.addressed(8)}[R9]"),
             (["MOVL SP,R11"], rng.choice([slot.replace("SP", "R11") for slot in self.slots(4)]
-                                         or ["R0"]))])
+                                         or ["R0"]))][:2 + self.has("stack_pointers")])
         operands = rng.choice([f"{operand},{self.place()}", f"{self.value()},{operand}"])
         return [*setup, f"{operation} {operands}"]
 
@@ -242,10 +246,14 @@ class Body:
              self.compare()]]),
                 f"DECL {cell}"]
 
+    def may_lend_stack(self):
+        return self.routine.is_called or self.has("subroutine_lends")
+
     def push_arguments(self):
         """Two values, and then the address of two longwords of values."""
-        into_list = self.has("argument_aliases") and self.rng.random() < 0.4
-        lines = ["PUSHAB -12(SP)" if into_list else f"PUSHAB {self.memory(8)}"]
+        into_list = (self.has("argument_aliases") and self.may_lend_stack()
+                     and self.rng.random() < 0.4)
+        lines = ["PUSHAB -12(SP)" if into_list else f"PUSHAB {self.addressed(8)}"]
         self.stack.append(OTHER)
         for _ in range(2):
             lines.append(self.rng.choice(["PUSHL {}", "MOVL {},-(SP)"]).format(self.value()))
@@ -267,7 +275,7 @@ class Body:
             lines, target = [*lines, f"MOVAB {target},R11"], "(R11)"
         if not callee.is_called:
             lines.append(f"{'JSB' if target == '(R11)' else rng.choice(['JSB', 'BSBW'])} {target}")
-        elif callee.kind == "call" and rng.random() < 0.15:
+        elif callee.kind == "call" and self.may_lend_stack() and rng.random() < 0.15:
             return [*lines, "PUSHL #3", f"CALLG (SP),{target}", "ADDL2 #16,SP", self.compare()]
         else:
             lines.append(f"CALLS #3,{target}")
