@@ -113,8 +113,9 @@ static bool check_outputs(Job *job) {
 }
 
 static const char *temporary_name(Job *job, const Input *input) {
-    return arena_format(job_arena(job), "%td-%.200s.o", input - job->inputs.items,
-                        job_stem(job, input->path));
+    bool is_archive = input->object.length && input->object.data[0] == '!';
+    return arena_format(job_arena(job), "%td-%.200s.%s", input - job->inputs.items,
+                        job_stem(job, input->path), is_archive ? "a" : "o");
 }
 
 /* What the sources of one command share. */

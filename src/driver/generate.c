@@ -80,11 +80,24 @@ static bool is_c_library(const char *name) {
     return false;
 }
 
+/* Whether one of the words of -Wl,A,B brings code in. */
+static bool hides_input(const char *flag) {
+    char *copy = xstrdup(flag), *rest = copy;
+    bool hides = false;
+    for (const char *word; (word = strsep(&rest, ","));)
+        hides |= word[0] == '@' || job_is_for_linker(word) ||
+                 (strncmp(word, "-l", 2) == 0 && !is_c_library(word + 2)) ||
+                 strcmp(word, "--library") == 0 || strncmp(word, "--library=", 10) == 0;
+    free(copy);
+    return hides;
+}
+
 /* The object stays in `input`, since the survey points into it, and its file may be about to go.
  * What cannot be seen into may be watched. */
 static void survey_input(Reading *reading, Input *input) {
     static const char thin_archive[] = "!<thin>\n";
-    if (input->kind == INPUT_LIBRARY && !is_c_library(input->path))
+    if ((input->kind == INPUT_LIBRARY && !is_c_library(input->path)) ||
+        (input->kind == INPUT_FLAG && hides_input(input->path)))
         reading->whole->has_watched_code = true;
     if (!input->object_path || !bytes_read_file(&input->object, input->object_path))
         return;

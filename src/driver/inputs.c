@@ -34,7 +34,7 @@ static bool has_type(const char *path, const char *const *types) {
 }
 
 /* Only a regular file is opened: a pipe could not be read again. */
-static bool is_for_linker(const char *path) {
+bool job_is_for_linker(const char *path) {
     struct stat status;
     char magic[8] = {0};
     FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
@@ -48,7 +48,7 @@ static bool is_for_linker(const char *path) {
 
 static InputKind kind_of(const Job *job, const char *path) {
     bool own = has_type(path, job->language->source_types);
-    if (!own && is_for_linker(path))
+    if (!own && job_is_for_linker(path))
         return INPUT_LINKER;
     if (has_type(path, (const char *const[]){".c", NULL}))
         return INPUT_C;
@@ -64,7 +64,8 @@ static const char *locate(Job *job, const char *name) {
     if (strcmp(name, "-") == 0)
         return "/dev/stdin";
     const char *typed = job_with_type(job, name, type);
-    if (typed != name && is_for_linker(name) && filespec_resolve(typed, NULL, path) == FILESPEC_OK)
+    if (typed != name && job_is_for_linker(name) &&
+        filespec_resolve(typed, NULL, path) == FILESPEC_OK)
         name = typed;
     FileSpecStatus status = filespec_resolve(name, type, path);
     if (status != FILESPEC_OK) {

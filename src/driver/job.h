@@ -83,6 +83,8 @@ void job_free_settings(Job *job);
 
 /* inputs.c */
 void job_find_inputs(Job *job);
+/* Whether a file is an object, an archive or a shared library. */
+bool job_is_for_linker(const char *path);
 /* A file's name without its folder, type and version. */
 const char *job_stem(Job *job, const char *path);
 /* Adds a type to a name that has none. */

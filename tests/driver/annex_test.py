@@ -89,6 +89,14 @@ class Annex(CommandTest):
             self.succeeds(command)
             self.assertTrue(self.is_watched(inputs), command)
 
+    def test_inputs_inside_an_option_for_the_linker(self):
+        self.write("more.c", "int more;")
+        self.succeeds("sh -c 'cc -c more.c && ar rcs libmore.a more.o && echo more.o > list'")
+        for option in ("-Wl,--whole-archive,libmore.a,--no-whole-archive", "-L. -Wl,-lmore",
+                       "-Wl,@list"):
+            self.assertTrue(self.is_watched(f"main.o twice.o {option}"), option)
+        self.assertFalse(self.is_watched("main.o twice.o -Wl,-Map,map,-lm"))
+
     def test_an_annex_that_is_damaged_or_later_is_not_used(self):
         whole = (self.folder / "twice.o").read_bytes()
         survey_size, object_size = struct.unpack("<QQ", whole[-32:-16])
