@@ -42,7 +42,6 @@ typedef struct JobFiles {
     VEC(Output *) outputs;
     bool were_checked, are_safe;
     const char *folder; /* temporary; NULL until needed */
-    Strings temporaries;
 } JobFiles;
 
 typedef struct Job {

@@ -4,6 +4,7 @@
 #include "base/home.h"
 #include "base/replace.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -33,9 +34,7 @@ const char *job_temporary(Job *job, const char *name) {
             return NULL;
         }
     }
-    VEC_PUSH(&job->files->temporaries,
-             arena_format(job_arena(job), "%s/%s", job->files->folder, name));
-    return VEC_LAST(&job->files->temporaries);
+    return arena_format(job_arena(job), "%s/%s", job->files->folder, name);
 }
 
 const char *job_write_temporary(Job *job, const char *name, const void *data, size_t length) {
@@ -50,12 +49,20 @@ const char *job_write_temporary(Job *job, const char *name, const void *data, si
     return NULL;
 }
 
+/* The C compiler may have left files of its own beside those that it was asked for. */
+static void remove_folder(const char *path) {
+    DIR *folder = opendir(path);
+    if (folder) {
+        for (const struct dirent *entry; (entry = readdir(folder));)
+            unlinkat(dirfd(folder), entry->d_name, 0);
+        closedir(folder);
+    }
+    rmdir(path);
+}
+
 void job_clean_up(Job *job) {
-    VEC_EACH(path, &job->files->temporaries)
-        unlink(*path);
-    VEC_FREE(&job->files->temporaries);
     if (job->files->folder) {
-        rmdir(job->files->folder);
+        remove_folder(job->files->folder);
         mask_interrupts(SIG_UNBLOCK);
     }
     job->files->folder = NULL;
